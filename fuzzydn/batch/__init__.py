@@ -1,0 +1,1 @@
+"""Plans the files, runs them and collects the records."""

@@ -1,0 +1,1 @@
+"""What compiled code shares: the decorators, lanes, fuzzy sets, rasters, tiles and threads."""

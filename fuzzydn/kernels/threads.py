@@ -1,0 +1,102 @@
+"""The one thread pool, shared by files that run side by side and by the tiles of each."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_QUOTA_FILES = (
+    ("/sys/fs/cgroup/cpu.max",),
+    ("/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "/sys/fs/cgroup/cpu/cpu.cfs_period_us"),
+)
+_lock = threading.Lock()
+_pool: ThreadPoolExecutor | None = None
+_jobs: int | None = None
+
+
+def _container_cores() -> float:
+    for names in _QUOTA_FILES:
+        try:
+            quota, period = map(int, " ".join(Path(name).read_text() for name in names).split())
+        except (OSError, ValueError):
+            continue
+        if quota > 0:
+            return math.ceil(quota / period)
+    return math.inf
+
+
+@cache
+def usable_cores() -> int:
+    """The cores this process may use, after CPU affinity and a container's quota."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return int(min(len(affinity(0)) if affinity else os.cpu_count() or 1, _container_cores()))
+
+
+def jobs() -> int:
+    return _jobs or usable_cores()
+
+
+def set_jobs(count: int | None) -> None:
+    """Use `count` threads from now on; None means every usable core."""
+    global _jobs, _pool
+    with _lock:
+        if count != _jobs:
+            _jobs, _pool = count, None
+
+
+def submit(work: Callable[[], Result]) -> Future[Result]:
+    global _pool
+    with _lock:
+        _pool = _pool or ThreadPoolExecutor(jobs(), thread_name_prefix="fuzzydn")
+        return _pool.submit(work)
+
+
+def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`work` on every item, in order. It may be called from the pool's own threads.
+
+    The caller works through the items itself and idle threads join in, so nesting cannot deadlock.
+    """
+    if len(items) < 2 or jobs() == 1:
+        return [work(item) for item in items]
+    waiting = list(reversed(range(len(items))))
+    results: dict[int, Result] = {}
+
+    def drain() -> None:
+        try:
+            while True:
+                try:
+                    index = waiting.pop()
+                except IndexError:
+                    return
+                results[index] = work(items[index])
+        finally:
+            waiting.clear()
+
+    # A cancelled future stays in the pool's queue; through `job` it keeps no picture alive.
+    job = [drain]
+    helpers = [submit(lambda: job[0]()) for _ in range(min(jobs(), len(items)) - 1)]
+    try:
+        drain()
+    finally:
+        errors = [helper.exception() for helper in helpers if not helper.cancel()]
+        job.clear()
+    for error in errors:
+        if error:
+            raise error
+    return [results[index] for index in range(len(items))]
+
+
+def _forget_pool() -> None:
+    global _lock, _pool
+    _lock, _pool = threading.Lock(), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_pool)

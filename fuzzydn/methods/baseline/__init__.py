@@ -1,0 +1,1 @@
+"""Classic filters to compare against."""

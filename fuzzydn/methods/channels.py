@@ -1,0 +1,97 @@
+"""Splits a picture into the channel groups that are filtered together, each as a raster."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.errors import UsageError
+from fuzzydn.kernels.gaps import fill_gaps
+from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.scale import Scale, find_scale, from_raster, to_raster
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the channels mean.
+
+    With `colour`, the first three are filtered together; every other one is filtered alone, except
+    the last if it is `alpha`. Samples equal to `no_data` stay as they are.
+    """
+
+    colour: bool
+    alpha: bool
+    no_data: float | None = None
+
+    @staticmethod
+    def usual(image: NDArray[Any]) -> "Layout":
+        """Grey, grey and alpha, RGB or RGBA, by the number of channels."""
+        channels = image.shape[2] if image.ndim == 3 else 1
+        return Layout(colour=channels in (3, 4), alpha=channels in (2, 4))
+
+
+@dataclass(frozen=True)
+class Group:
+    """One or three channels as a raster, and the way back to stored samples."""
+
+    channels: slice
+    raster: Raster
+    scale: Scale
+    _filled: NDArray[Any]
+    _stored: NDArray[Any]
+    _missing: NDArray[np.bool_] | None
+
+    def restore(self, filtered: Raster) -> NDArray[Any]:
+        """Stored samples again; a single channel stands for all three of a grey RGB picture."""
+        samples = from_raster(filtered, self.raster, self._filled, self.scale)
+        return samples if self._missing is None else np.where(self._missing, self._stored, samples)
+
+
+def checked_image(image: object) -> NDArray[Any]:
+    """`image` as `(height, width, channels)` in the machine's byte order."""
+    array = np.asarray(image)
+    if array.dtype.kind not in "buif":
+        raise UsageError(f"A picture must hold integers or floats, not {array.dtype}.")
+    if array.ndim not in (2, 3) or array.size == 0:
+        raise UsageError(
+            f"A picture has the shape (height, width) or (height, width, channels), with no side"
+            f" of 0, not {array.shape}."
+        )
+    array = array.astype(array.dtype.newbyteorder("="), copy=False)
+    return array if array.ndim == 3 else array[:, :, None]
+
+
+def _missing(stored: NDArray[Any], image: NDArray[Any], layout: Layout) -> NDArray[np.bool_] | None:
+    masks = []
+    if stored.dtype.kind == "f":
+        masks.append(~np.isfinite(stored))
+    if layout.no_data is not None:
+        masks.append(stored == layout.no_data)
+    if layout.alpha:
+        masks.append(image[:, :, -1:] == 0)
+    missing = None
+    for mask in masks:
+        if mask.any():
+            missing = np.broadcast_to(mask, stored.shape) if missing is None else missing | mask
+    return missing
+
+
+def _has_equal_channels(samples: NDArray[Any]) -> bool:
+    # A sparse look settles nearly every colour picture.
+    parts = (samples[::61, ::61], samples)
+    return all(np.array_equal(part[:, :, 0], part[:, :, c]) for part in parts for c in (1, 2))
+
+
+def channel_groups(image: NDArray[Any], layout: Layout) -> Iterator[Group]:
+    count = image.shape[2] - layout.alpha
+    first = 3 if layout.colour and count >= 3 else 1
+    for channels in [slice(0, first), *(slice(c, c + 1) for c in range(first, count))]:
+        stored = image[:, :, channels]
+        missing = _missing(stored, image, layout)
+        filled = stored if missing is None else fill_gaps(stored, missing)
+        if filled.shape[2] == 3 and _has_equal_channels(filled):
+            filled = filled[:, :, :1]
+        scale = find_scale(filled)
+        yield Group(channels, to_raster(filled, scale), scale, filled, stored, missing)

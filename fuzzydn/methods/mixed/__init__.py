@@ -1,0 +1,1 @@
+"""Filters for impulses on top of Gaussian noise."""

@@ -1,0 +1,1 @@
+"""Filters that use neighbouring video frames."""

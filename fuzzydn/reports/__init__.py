@@ -1,0 +1,1 @@
+"""Records as a table, CSV, JSON or HTML."""
