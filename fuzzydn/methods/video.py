@@ -1,0 +1,127 @@
+"""Runs a recipe on a stream of frames, with or without alpha and interlacing."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from fuzzydn.errors import FuzzydnError
+from fuzzydn.methods.apply import resolved_parameters
+from fuzzydn.methods.recipe import Recipe, Stage
+from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame, advice
+from fuzzydn.methods.temporal.frames import FilteredFrame, Frame, FrameFilter, FrameLayout, Plane
+
+__all__ = ["FilteredFrame", "Frame", "FrameLayout", "VideoFilter", "inspect_frames"]
+
+TEMPORAL_METHODS = ("auto", "frstf")
+
+
+def _frame_filter(stage: Stage, layout: FrameLayout, motion_mask: bool) -> FrameFilter:
+    return FrameByFrame(stage, layout)
+
+
+class _Chain:
+    """Every stage of a recipe, on the frames of a progressive clip or on one field of each."""
+
+    def __init__(self, recipe: Recipe, layout: FrameLayout, motion_mask: bool) -> None:
+        self.filters = [_frame_filter(stage, layout, motion_mask) for stage in recipe.stages]
+        self.finished: deque[FilteredFrame] = deque()
+        self._motion_mask = motion_mask
+        self._masks: deque[Plane] = deque()
+
+    def push(self, frame: Frame | None) -> None:
+        """None ends the clip."""
+        frames = [] if frame is None else [frame]
+        for stage in self.filters:
+            results = [result for planes in frames for result in stage.push(planes)]
+            results += stage.flush() if frame is None else []
+            frames = [result.planes for result in results]
+        for planes in frames:
+            mask = np.zeros(planes[0].shape, np.uint8) if self._motion_mask else None
+            self.finished.append(FilteredFrame(planes, mask))
+
+
+def _woven(fields: Sequence[Any]) -> Plane:
+    if len(fields) == 1:
+        return fields[0]
+    top, bottom = fields
+    plane = np.empty((len(top) + len(bottom), top.shape[1]), top.dtype)
+    plane[0::2], plane[1::2] = top, bottom
+    return plane
+
+
+def _fields(frame: Frame, layout: FrameLayout) -> list[Frame]:
+    """The parts of a frame that are filtered apart: contiguous, and without alpha."""
+    planes = frame[:-1] if layout.alpha else frame
+    count = 2 if layout.interlaced and min(map(len, planes)) > 1 else 1
+    return [
+        tuple(np.require(plane[first::count], requirements="CA") for plane in planes)
+        for first in range(count)
+    ]
+
+
+def _description(frame: Frame) -> str:
+    return ", ".join(f"{plane.shape[1]} x {plane.shape[0]} {plane.dtype}" for plane in frame)
+
+
+class VideoFilter:
+    """Filters one clip. `parameters` and `warnings` are for its record, once `run` has ended."""
+
+    def __init__(self, recipe: Recipe, layout: FrameLayout, motion_mask: bool = False) -> None:
+        self._recipe, self._layout, self._motion_mask = recipe, layout, motion_mask
+        self._chains: list[_Chain] = []
+
+    def run(self, frames: Iterable[Frame]) -> Iterator[FilteredFrame]:
+        """One result for each frame, in order, at most two frames later.
+
+        Frames are kept for that long, so the caller must not reuse their memory; they may be
+        read-only. A result's planes are never written again, and may be the input's own.
+        """
+        self._chains = []
+        alphas: deque[Frame] = deque()
+        first = None
+        for number, frame in enumerate(frames):
+            first = first or _description(frame)
+            if _description(frame) != first:
+                raise FuzzydnError(
+                    f"Frame {number} is {_description(frame)}, but the clip began with {first}."
+                    " Split the clip there, or scale it to one size."
+                )
+            fields = _fields(frame, self._layout)
+            self._chains = self._chains or [
+                _Chain(self._recipe, self._layout, self._motion_mask) for _ in fields
+            ]
+            alphas.append(frame[-1:] if self._layout.alpha else ())
+            for chain, field in zip(self._chains, fields, strict=True):
+                chain.push(field)
+            yield from self._finished(alphas)
+        for chain in self._chains:
+            chain.push(None)
+        yield from self._finished(alphas)
+
+    def _finished(self, alphas: deque[Frame]) -> Iterator[FilteredFrame]:
+        while alphas and all(chain.finished for chain in self._chains):
+            fields = [chain.finished.popleft() for chain in self._chains]
+            planes = map(_woven, zip(*(field.planes for field in fields), strict=True))
+            motion = _woven([field.motion for field in fields]) if self._motion_mask else None
+            yield FilteredFrame((*planes, *alphas.popleft()), motion)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Settings and estimates, JSON-ready; a list holds one value for each plane."""
+        resolved: dict[str, Any] = {}
+        for index, stage in enumerate(self._recipe.stages):
+            estimates = self._chains[0].filters[index].estimates() if self._chains else {}
+            resolved |= resolved_parameters(self._recipe, stage, estimates)
+        return resolved
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        stills = [stage for stage in self._recipe.stages if stage.name not in TEMPORAL_METHODS]
+        return tuple(dict.fromkeys(filter(None, (advice(stage, self._layout) for stage in stills))))
+
+
+def inspect_frames(frames: Iterable[Frame], layout: FrameLayout) -> dict[str, Any]:
+    """`noise`, `impulse_density`, `sigma` and `plan`, as for a picture, from consecutive frames."""
+    raise NotImplementedError
