@@ -9,7 +9,11 @@ from typing import TYPE_CHECKING, Any
 from fuzzydn.errors import FuzzydnError, FuzzydnWarning, UsageError
 
 if TYPE_CHECKING:
+    from fuzzydn.api.add_noise import add_noise
     from fuzzydn.api.denoise import denoise
+    from fuzzydn.api.denoise_video import denoise_video
+    from fuzzydn.api.estimate_noise import estimate_noise
+    from fuzzydn.api.evaluate import evaluate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -17,7 +21,11 @@ __all__ = [
     "FuzzydnWarning",
     "UsageError",
     "__version__",
+    "add_noise",
     "denoise",
+    "denoise_video",
+    "estimate_noise",
+    "evaluate",
 ]
 
 

@@ -104,6 +104,18 @@ def from_bits(value: Lanes) -> Lanes:
     raise NotImplementedError
 
 
+@codegen.builtin(codegen.previous_lane)
+def previous_lane(value: Lanes) -> Lanes:
+    """In each lane, the value of the lane before it; the first takes the second's."""
+    raise NotImplementedError
+
+
+@codegen.builtin(codegen.next_lane)
+def next_lane(value: Lanes) -> Lanes:
+    """In each lane, the value of the lane after it; the last takes the one before it."""
+    raise NotImplementedError
+
+
 @codegen.builtin(codegen.any_lane)
 def any_lane(condition: Lanes) -> bool:
     """Whether any lane is not zero; it lets a kernel skip work that no lane needs."""

@@ -129,6 +129,10 @@ def _emit_total(builder: Any, value: Any) -> Any:
     return builder.extract_element(value, _INT(0))
 
 
+def _shuffle(sources: list[int]) -> Operation:
+    return _elementwise(lambda b, value: b.shuffle_vector(value, value, _indices(sources)))
+
+
 splat = _elementwise(lambda _, value: value)
 minimum = _elementwise(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 maximum = _elementwise(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
@@ -137,6 +141,8 @@ where = _elementwise(lambda b, condition, yes, no: b.select(_is_set(b, condition
 sqrt = _intrinsic("sqrt")
 floor = _intrinsic("floor")
 from_bits = _elementwise(lambda b, x: b.bitcast(b.fptosi(x, ir.VectorType(_INT, LANES)), _VECTOR))
+previous_lane = _shuffle([abs(lane - 1) for lane in range(LANES)])
+next_lane = _shuffle([*range(1, LANES), LANES - 2])
 any_lane = _elementwise(_emit_any, types.boolean)
 total = _elementwise(_emit_total, types.float32)
 
@@ -242,7 +248,9 @@ def transpose(holder: Any, _: Any) -> Typed:
             upper = _indices([LANES + k - step if k & step else k for k in range(LANES)])
             lower = _indices([LANES + k if k & step else k + step for k in range(LANES)])
             rows = [
-                builder.shuffle_vector(rows[k & ~step], rows[k | step], lower if k & step else upper)
+                builder.shuffle_vector(
+                    rows[k & ~step], rows[k | step], lower if k & step else upper
+                )
                 for k in range(LANES)
             ]
         for row, slot in zip(rows, slots, strict=True):

@@ -30,7 +30,11 @@ def median_of_3(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
 
 @inline
 def _sorted_row(planes: Planes, c: int, y: int, x: int) -> tuple[Lanes, Lanes, Lanes]:
-    left, middle, right = load(planes, c, y, x - 1), load(planes, c, y, x), load(planes, c, y, x + 1)
+    left, middle, right = (
+        load(planes, c, y, x - 1),
+        load(planes, c, y, x),
+        load(planes, c, y, x + 1),
+    )
     low, high = minimum(left, middle), maximum(left, middle)
     return minimum(low, right), maximum(low, minimum(high, right)), maximum(high, right)
 

@@ -33,7 +33,7 @@ def _bulk(samples: NDArray[Any]) -> tuple[float, float]:
 
 
 def find_scale(samples: NDArray[Any]) -> Scale:
-    """The scale of finite `samples`: a usual range if they fill a fair part of one, or their own."""
+    """The scale of finite `samples`: a usual range if they fill much of one, or their own."""
     if samples.dtype == np.uint8:
         return Scale(0, 255)
     if samples.dtype == np.bool_:

@@ -81,7 +81,9 @@ def _declare(parameter: Parameter) -> Any:
 
 
 def number(default: float | None, low: float, high: float, help: str) -> Any:
-    return _declare(Parameter(float, default if default is None else float(default), help, low, high))
+    return _declare(
+        Parameter(float, default if default is None else float(default), help, low, high)
+    )
 
 
 def whole(default: int | None, low: int, high: int, help: str) -> Any:

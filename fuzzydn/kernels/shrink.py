@@ -1,0 +1,195 @@
+"""Fuzzy shrinkage of overlapping 8 x 8 DCT blocks: each coefficient is kept as far as it is signal.
+
+The blocks of one row share their vertical transform. A *strip* holds it: for each column of the
+plane, eight vertical frequencies as lanes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.kernels.dct import SIDE, dct, inverse_dct
+from fuzzydn.kernels.jit import inline, kernel
+from fuzzydn.kernels.lanes import (
+    LANES,
+    Lanes,
+    Stack,
+    load,
+    maximum,
+    minimum,
+    next_lane,
+    previous_lane,
+    splat,
+    stack,
+    store,
+    total,
+    transpose,
+)
+
+Plane = NDArray[np.float32]
+
+REACH = 8
+"""The margin that one shrinkage spoils."""
+WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
+BLOCK_MEAN = np.eye(1, LANES, dtype=np.float32)[0]
+WHITE = np.ones((SIDE, SIDE), np.float32)
+NEIGHBOUR_CAP = 16.0
+
+
+class Rule(NamedTuple):
+    """How a coefficient's energy, in units of the noise variance, becomes its gain.
+
+    The energy is the coefficient's square plus `neighbours` times the mean square of the four
+    frequencies beside it. Without a pilot the gain rises from 0 at `low` to 1 at `high`. With one,
+    the energy is the pilot's and the gain is Wiener's, one half at `low`.
+    """
+
+    low: float
+    high: float
+    neighbours: float
+
+
+@inline
+def analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
+    block = stack(SIDE)
+    for x in range(0, plane.shape[1], LANES):
+        for k in range(SIDE):
+            block[k] = load(plane, y + k, x)
+        dct(block, 0)
+        transpose(block, 0)
+        for k in range(SIDE):
+            store(block[k], strip, x + k, 0)
+
+
+@inline
+def block_spectrum(strip: Plane, x: int, block: Stack) -> None:
+    for k in range(SIDE):
+        block[k] = load(strip, x + k, 0)
+    dct(block, 0)
+
+
+@inline
+def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights: Plane) -> None:
+    """Add a strip of weighted blocks to the sums, and clear it."""
+    block = stack(SIDE)
+    for x in range(0, sums.shape[1], LANES):
+        weight = splat(0.0)
+        for k in range(SIDE):
+            block[k] = load(strip, x + k, 0)
+            store(0.0, strip, x + k, 0)
+            weight += WINDOW[k] * load(block_weights, 0, SIDE + x - k)
+        transpose(block, 0)
+        inverse_dct(block, 0)
+        for k in range(SIDE):
+            store(load(sums, y + k, x) + WINDOW[k] * block[k], sums, y + k, x)
+            store(load(weights, y + k, x) + WINDOW[k] * weight, weights, y + k, x)
+    for x in range(0, block_weights.shape[1], LANES):
+        store(0.0, block_weights, 0, x)
+
+
+@inline
+def _energies(block: Stack, precision: Plane, scale: Lanes, share: float, energy: Stack) -> None:
+    capped = stack(SIDE)
+    for k in range(SIDE):
+        energy[k] = block[k] * block[k] * load(precision, k, 0) * scale
+        capped[k] = minimum(energy[k], NEIGHBOUR_CAP)
+    for k in range(SIDE):
+        across = capped[abs(k - 1)] + capped[SIDE - 1 - abs(SIDE - 2 - k)]
+        energy[k] += share * (across + (previous_lane(capped[k]) + next_lane(capped[k])))
+
+
+@kernel
+def _shrink(
+    noisy: Plane,
+    pilot: Plane,
+    variance: Plane,
+    precision: Plane,
+    rule: tuple[np.float32, np.float32, np.float32],
+    steps: tuple[int, int, int],
+    strips: NDArray[np.float32],
+    block_weights: Plane,
+    weights: Plane,
+    out: Plane,
+) -> None:
+    height, width = noisy.shape
+    low, slope, share = rule
+    down, across, rim = steps
+    has_pilot, has_map = pilot.shape[0] > 0, variance.shape[0] > 1
+    noisy_strip, pilot_strip, sum_strip = strips[0], strips[1], strips[2]
+    block, guide, gain = stack(SIDE), stack(SIDE), stack(SIDE)
+    scale = np.float32(1) / variance[0, 0]
+    for y in range(rim, height - SIDE - rim + 1, down):
+        analyse_strip(noisy, y, noisy_strip)
+        if has_pilot:
+            analyse_strip(pilot, y, pilot_strip)
+        stagger = (y // down) % 2 * (across // 2) if across > down else 0
+        for x in range(rim + stagger, width - SIDE - rim + 1, across):
+            if has_map:
+                scale = np.float32(1) / variance[y + SIDE // 2, x + SIDE // 2]
+            block_spectrum(noisy_strip, x, block)
+            if has_pilot:
+                block_spectrum(pilot_strip, x, guide)
+                _energies(guide, precision, splat(scale), share, gain)
+                for k in range(SIDE):
+                    gain[k] = gain[k] / (gain[k] + low)
+            else:
+                _energies(block, precision, splat(scale), share, gain)
+                for k in range(SIDE):
+                    rest = 1.0 - minimum(maximum((gain[k] - low) * slope, 0.0), 1.0)
+                    gain[k] = 1.0 - rest * rest
+            gain[0] = maximum(gain[0], load(BLOCK_MEAN, 0))
+            kept = splat(0.0)
+            for k in range(SIDE):
+                block[k] *= gain[k]
+                kept += gain[k] * gain[k]
+            weight = np.float32(1) / total(kept)
+            block_weights[0, SIDE + x] = weight
+            inverse_dct(block, 0)
+            for k in range(SIDE):
+                added = load(sum_strip, x + k, 0) + splat(weight) * (WINDOW[k] * block[k])
+                store(added, sum_strip, x + k, 0)
+        _add_strip(sum_strip, block_weights, y, out, weights)
+    for y in range(height):
+        for x in range(0, width, LANES):
+            store(load(out, y, x) / maximum(load(weights, y, x), 1e-20), out, y, x)
+
+
+_NO_PILOT = np.empty((0, 0), np.float32)
+
+
+def shrink(
+    noisy: Plane,
+    variance: float | Plane,
+    rule: Rule,
+    steps: tuple[int, int],
+    *,
+    pilot: Plane | None = None,
+    spectrum: Plane = WHITE,
+    rim: int = 0,
+    out: Plane | None = None,
+) -> Plane:
+    """One plane of a tile with its noise shrunk. The outer `rim` + `REACH` pixels are spoilt.
+
+    The noise has a positive `variance`, one number or a map that is read at each block's centre,
+    times `spectrum[vertical, horizontal frequency]`. Blocks start every `steps` rows and columns
+    (1, 2, 4 or 8); if the second step is the larger, alternate rows are staggered. For the result
+    not to depend on the cut, the tile's margin and `rim` must be multiples of 8.
+    """
+    width = noisy.shape[1]
+    result = np.empty_like(noisy) if out is None else out
+    result.fill(0)
+    slope = 1 / (rule.high - rule.low) if pilot is None else 0
+    _shrink(
+        noisy,
+        _NO_PILOT if pilot is None else pilot,
+        np.atleast_2d(np.asarray(variance, np.float32)),
+        np.ascontiguousarray(1 / spectrum.T, np.float32),
+        (np.float32(rule.low), np.float32(slope), np.float32(rule.neighbours / 4)),
+        (*steps, rim),
+        np.zeros((3, width, LANES), np.float32),
+        np.zeros((1, SIDE + width), np.float32),
+        np.zeros_like(noisy),
+        result,
+    )
+    return result

@@ -1,0 +1,1 @@
+"""`auto`: measures the noise of a picture, then removes just that."""
