@@ -1,0 +1,81 @@
+"""Makes the sample pictures and clips from those that come with scikit-image.
+
+Run it as `python sample_data/make.py`. The noise is seeded, so it makes the same pixels again.
+"""
+
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import imageio.v3 as iio
+import imageio_ffmpeg
+import numpy as np
+import tifffile
+from numpy.typing import NDArray
+from skimage import color, data, transform
+
+import fuzzydn
+
+HERE = Path(__file__).parent
+HEIGHT, WIDTH = 240, 320
+CLIP_HEIGHT, CLIP_WIDTH, CLIP_FRAMES = 128, 176, 24
+
+
+def crop(picture: NDArray[Any], top: int, left: int) -> NDArray[Any]:
+    return picture[top : top + HEIGHT, left : left + WIDTH]
+
+
+def destination(*parts: str) -> Path:
+    path = HERE.joinpath(*parts)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def make_photographs() -> None:
+    pairs = {
+        "astronaut.png": (crop(data.astronaut(), 10, 70), ["random:10%"]),
+        "camera.png": (crop(data.camera(), 60, 110), ["salt-pepper:20%"]),
+        "coffee.png": (crop(data.coffee(), 60, 150), ["gaussian:20"]),
+        "cat.png": (crop(data.chelsea(), 50, 90), ["gaussian:10", "random:10%"]),
+    }
+    for seed, (name, (clean, noises)) in enumerate(pairs.items()):
+        noisy = fuzzydn.add_noise(clean, noises, seed=seed)
+        iio.imwrite(destination("clean", name), clean, optimize=True)
+        iio.imwrite(destination("noisy", name), noisy, optimize=True)
+
+
+def make_star_field() -> None:
+    clean = np.round(color.rgb2gray(crop(data.hubble_deep_field(), 300, 380)) * 65535)
+    clean = clean.astype(np.uint16)
+    noisy = fuzzydn.add_noise(clean, "fixed:0.5%:255", seed=4)
+    for folder, picture in (("clean", clean), ("noisy", noisy)):
+        tifffile.imwrite(destination(folder, "stars.tif"), picture, compression="zlib")
+
+
+def write_clip(planes: list[NDArray[np.uint8]], path: Path) -> None:
+    source = f"-f rawvideo -pix_fmt yuv420p -s {CLIP_WIDTH}x{CLIP_HEIGHT} -r 24 -i -"
+    lossless = "-c:v libx264 -qp 0 -preset veryslow -fflags +bitexact"
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), *f"-v error -y {source} {lossless}".split(), path]
+    subprocess.run(command, input=b"".join(plane.tobytes() for plane in planes), check=True)
+
+
+def make_clips() -> None:
+    """A slow pan up the rocket, as 4:2:0 planes."""
+    scene = color.rgb2ycbcr(data.rocket())
+    planes = []
+    for frame in range(CLIP_FRAMES):
+        top, left = 290 - 4 * frame, 215 + frame
+        view = scene[top : top + CLIP_HEIGHT, left : left + CLIP_WIDTH]
+        chroma = transform.downscale_local_mean(view, (2, 2, 1))
+        planes += [view[:, :, 0], chroma[:, :, 1], chroma[:, :, 2]]
+    clean = [plane.round().astype(np.uint8) for plane in planes]
+    random = np.random.default_rng(5)
+    noisy = [fuzzydn.add_noise(plane, "gaussian:10", seed=random) for plane in clean]
+    write_clip(clean, destination("clips", "clean", "rocket.mkv"))
+    write_clip(noisy, destination("clips", "noisy", "rocket.mkv"))
+
+
+if __name__ == "__main__":
+    make_photographs()
+    make_star_field()
+    make_clips()
