@@ -1,15 +1,29 @@
 """INRC: repairs each colour channel on its own, guided by the other two (Schulte, section 3.4)."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fuzzydn.kernels.fuzzy import fuzzy_or, z_curve
+from fuzzydn.kernels.fuzzy import clamp, fuzzy_or
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import Lanes, Stack, any_lane, load, minimum, splat, stack, store, where
-from fuzzydn.kernels.ranks import keep_largest
+from fuzzydn.kernels.lanes import (
+    LANES,
+    Lanes,
+    Stack,
+    any_lane,
+    load,
+    minimum,
+    splat,
+    stack,
+    store,
+    total,
+    where,
+)
+from fuzzydn.kernels.ranks import keep_largest, keep_smallest
 from fuzzydn.kernels.raster import Planes, Raster
-from fuzzydn.kernels.tiles import Tile, columns, for_each_tile, rows
+from fuzzydn.kernels.tiles import Tile, columns, for_each_tile
 from fuzzydn.kernels.vector_median import MOST_PIXELS, vector_median
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.parameters import number, require_below, whole
@@ -21,9 +35,15 @@ DENSITY_PER_SHARE = 1.5
 LEAST_WEIGHT = 1e-6
 MOST_AGREEING = 24
 RANKED_SLOTS = 6 * MOST_AGREEING
+LANE_NUMBERS = np.arange(LANES, dtype=np.float32)
 
-Thresholds = tuple[float, float, float, float]
 Triple = tuple[Lanes, Lanes, Lanes]
+Curve = tuple[float, float]
+"""The slope and offset that carry a Z-shaped set's two thresholds to -1 and 1."""
+Links = NDArray[np.int64]
+"""A row per neighbour: its `dy` and `dx`, then the number of the pair it forms with the centre."""
+Ring = NDArray[np.float32]
+"""Planes that keep only their latest rows, a power of two of them, so that they stay in cache."""
 
 
 @dataclass(frozen=True)
@@ -41,18 +61,58 @@ class Settings:
         require_below(self, "a2", "g2")
 
 
-@inline
-def _pixel(planes: Planes, y: int, x: int) -> Triple:
-    return load(planes, 0, y, x), load(planes, 1, y, x), load(planes, 2, y, x)
+def _curve(start: float, end: float) -> Curve:
+    # A little too steep, so that rounding cannot leave a threshold just short of its end.
+    slope = 2.000004 / max(end - start, 1e-9)
+    return slope, -slope * (start + end) / 2
 
 
-@inline
-def _similarity(centre: Triple, other: Triple, limits: Thresholds) -> Triple:
-    return (
-        z_curve(abs(centre[0] - other[0]), limits[0], limits[1]),
-        z_curve(abs(centre[1] - other[1]), limits[0], limits[1]),
-        z_curve(abs(centre[2] - other[2]), limits[0], limits[1]),
+@cache
+def _links(radius: int) -> Links:
+    """The neighbours that follow the centre in raster order, then their opposites."""
+    side = range(-radius, radius + 1)
+    later = [(dy, dx) for dy in side for dx in side if (dy, dx) > (0, 0)]
+    return np.array(
+        [(way * dy, way * dx, pair) for way in (1, -1) for pair, (dy, dx) in enumerate(later)],
+        np.int64,
     )
+
+
+@inline
+def _z_shaped(value: Lanes, curve: Curve) -> Lanes:
+    """Equation 3.16, corrected: both parabolas in one expression."""
+    place = clamp(value * curve[0] + curve[1], -1.0, 1.0)
+    return 0.5 + place * (0.5 * abs(place) - 1.0)
+
+
+@inline
+def _pixel(planes: Planes, first: int, y: int, x: int) -> Triple:
+    return load(planes, first, y, x), load(planes, first + 1, y, x), load(planes, first + 2, y, x)
+
+
+@inline
+def _slot(ring: Ring, y: int) -> int:
+    return y & (ring.shape[1] - 1)
+
+
+@inline
+def _compare_row(planes: Planes, y: int, links: Links, curve: Curve, similar: Ring) -> None:
+    """The similarity of each pair of pixels, kept at its upper row and its left column."""
+    for pair in range(len(links) // 2):
+        below, dx = y + links[pair, 0], links[pair, 1]
+        own, other = max(-dx, 0), max(dx, 0)
+        for c in range(3):
+            for x in range(0, planes.shape[2] - LANES, LANES):
+                difference = load(planes, c, y, x + own) - load(planes, c, below, x + other)
+                store(
+                    _z_shaped(abs(difference), curve), similar, 3 * pair + c, _slot(similar, y), x
+                )
+
+
+@inline
+def _similarity(similar: Ring, links: Links, k: int, y: int, x: int) -> Triple:
+    upper, left = y + min(links[k, 0], 0), x + min(links[k, 1], 0)
+    return _pixel(similar, 3 * links[k, 2], _slot(similar, upper), left)
 
 
 @inline
@@ -64,47 +124,44 @@ def _product(ranked: Stack, first: int, count: int) -> Lanes:
 
 
 @inline
-def _noise_free_degree(
-    planes: Planes, radius: int, count: int, limits: Thresholds, free: Planes
+def _rate_row(
+    similar: Ring, y: int, radius: int, links: Links, count: int, curve: Curve, free: Ring
 ) -> None:
+    """The degree to which each sample is free of noise."""
     # Six rankings of `count` places each: three channels, then three pairs of channels.
     ranked = stack(RANKED_SLOTS)
-    for y in rows(planes, radius):
-        for x in columns(planes, radius):
-            centre = _pixel(planes, y, x)
-            for place in range(6 * count):
-                ranked[place] = 0.0
-            for dy in range(-radius, radius + 1):
-                for dx in range(-radius, radius + 1):
-                    if dy == 0 and dx == 0:
-                        continue
-                    r, g, b = _similarity(centre, _pixel(planes, y + dy, x + dx), limits)
-                    keep_largest(ranked, 0, count, r)
-                    keep_largest(ranked, count, count, g)
-                    keep_largest(ranked, 2 * count, count, b)
-                    # Rank the agreement now, and apply its curve to the winners only.
-                    keep_largest(ranked, 3 * count, count, 1.0 - abs(r - g))
-                    keep_largest(ranked, 4 * count, count, 1.0 - abs(r - b))
-                    keep_largest(ranked, 5 * count, count, 1.0 - abs(g - b))
-            for place in range(3 * count, 6 * count):
-                ranked[place] = z_curve(1.0 - ranked[place], limits[2], limits[3])
-            r, g = _product(ranked, 0, count), _product(ranked, count, count)
-            b = _product(ranked, 2 * count, count)
-            rg = r * g * _product(ranked, 3 * count, count)
-            rb = r * b * _product(ranked, 4 * count, count)
-            gb = g * b * _product(ranked, 5 * count, count)
-            store(fuzzy_or(rg, rb), free, 0, y, x)
-            store(fuzzy_or(rg, gb), free, 1, y, x)
-            store(fuzzy_or(rb, gb), free, 2, y, x)
+    for x in columns(free, radius):
+        for place in range(3 * count):
+            ranked[place] = 0.0
+            ranked[3 * count + place] = 1.0
+        for k in range(len(links)):
+            r, g, b = _similarity(similar, links, k, y, x)
+            keep_largest(ranked, 0, count, r)
+            keep_largest(ranked, count, count, g)
+            keep_largest(ranked, 2 * count, count, b)
+            # Rank the disagreement now, and apply its curve to the winners only.
+            keep_smallest(ranked, 3 * count, count, abs(r - g))
+            keep_smallest(ranked, 4 * count, count, abs(r - b))
+            keep_smallest(ranked, 5 * count, count, abs(g - b))
+        for place in range(3 * count, 6 * count):
+            ranked[place] = _z_shaped(ranked[place], curve)
+        r, g = _product(ranked, 0, count), _product(ranked, count, count)
+        b = _product(ranked, 2 * count, count)
+        rg = r * g * _product(ranked, 3 * count, count)
+        rb = r * b * _product(ranked, 4 * count, count)
+        gb = g * b * _product(ranked, 5 * count, count)
+        store(fuzzy_or(rg, rb), free, 0, _slot(free, y), x)
+        store(fuzzy_or(rg, gb), free, 1, _slot(free, y), x)
+        store(fuzzy_or(rb, gb), free, 2, _slot(free, y), x)
 
 
 @inline
-def _fallback(planes: Planes, free: Planes, y: int, x: int, radius: int) -> Triple:
+def _fallback(planes: Planes, free: Ring, y: int, x: int, radius: int) -> Triple:
     trust = stack(MOST_PIXELS)
     side = 2 * radius + 1
     for dy in range(side):
         for dx in range(side):
-            r, g, b = _pixel(free, y + dy - radius, x + dx - radius)
+            r, g, b = _pixel(free, 0, _slot(free, y + dy - radius), x + dx - radius)
             trust[dy * side + dx] = r * g * b
     return vector_median(planes, y, x, radius, trust)
 
@@ -116,67 +173,94 @@ def _weight(t: Lanes, first: Lanes, second: Lanes) -> Lanes:
 
 
 @inline
-def _repair(planes: Planes, free: Planes, radius: int, limits: Thresholds, out: Planes) -> None:
-    for y in rows(planes, 2 * radius):
-        for x in columns(planes, 2 * radius):
-            centre, own = _pixel(planes, y, x), _pixel(free, y, x)
-            red, green, blue = centre
-            if any_lane(minimum(minimum(own[0], own[1]), own[2]) < 1.0):
-                weight_r, weight_g, weight_b = own
-                move_r, move_g, move_b = splat(0.0), splat(0.0), splat(0.0)
-                for dy in range(-radius, radius + 1):
-                    for dx in range(-radius, radius + 1):
-                        if dy == 0 and dx == 0:
-                            continue
-                        other, trust = _pixel(planes, y + dy, x + dx), _pixel(free, y + dy, x + dx)
-                        r, g, b = _similarity(centre, other, limits)
-                        r, g, b = r * trust[0], g * trust[1], b * trust[2]
-                        w_r = _weight((1.0 - own[0]) * trust[0], g, b)
-                        w_g = _weight((1.0 - own[1]) * trust[1], r, b)
-                        w_b = _weight((1.0 - own[2]) * trust[2], r, g)
-                        weight_r, move_r = weight_r + w_r, move_r + w_r * (other[0] - centre[0])
-                        weight_g, move_g = weight_g + w_g, move_g + w_g * (other[1] - centre[1])
-                        weight_b, move_b = weight_b + w_b, move_b + w_b * (other[2] - centre[2])
-                median = centre
-                if any_lane(minimum(minimum(weight_r, weight_g), weight_b) <= LEAST_WEIGHT):
-                    median = _fallback(planes, free, y, x, radius)
-                red = where(weight_r > LEAST_WEIGHT, red + move_r / weight_r, median[0])
-                green = where(weight_g > LEAST_WEIGHT, green + move_g / weight_g, median[1])
-                blue = where(weight_b > LEAST_WEIGHT, blue + move_b / weight_b, median[2])
-            store(red, out, 0, y, x)
-            store(green, out, 1, y, x)
-            store(blue, out, 2, y, x)
+def _repaired(
+    planes: Planes, similar: Ring, free: Ring, y: int, x: int, radius: int, links: Links
+) -> Triple:
+    centre, own = _pixel(planes, 0, y, x), _pixel(free, 0, _slot(free, y), x)
+    if not any_lane(minimum(minimum(own[0], own[1]), own[2]) < 1.0):
+        return centre
+    weight_r, weight_g, weight_b = own
+    move_r, move_g, move_b = splat(0.0), splat(0.0), splat(0.0)
+    for k in range(len(links)):
+        row, column = y + links[k, 0], x + links[k, 1]
+        other, trust = _pixel(planes, 0, row, column), _pixel(free, 0, _slot(free, row), column)
+        r, g, b = _similarity(similar, links, k, y, x)
+        r, g, b = r * trust[0], g * trust[1], b * trust[2]
+        w_r = _weight((1.0 - own[0]) * trust[0], g, b)
+        w_g = _weight((1.0 - own[1]) * trust[1], r, b)
+        w_b = _weight((1.0 - own[2]) * trust[2], r, g)
+        weight_r, move_r = weight_r + w_r, move_r + w_r * (other[0] - centre[0])
+        weight_g, move_g = weight_g + w_g, move_g + w_g * (other[1] - centre[1])
+        weight_b, move_b = weight_b + w_b, move_b + w_b * (other[2] - centre[2])
+    median = centre
+    if any_lane(minimum(minimum(weight_r, weight_g), weight_b) <= LEAST_WEIGHT):
+        median = _fallback(planes, free, y, x, radius)
+    return (
+        where(weight_r > LEAST_WEIGHT, centre[0] + move_r / weight_r, median[0]),
+        where(weight_g > LEAST_WEIGHT, centre[1] + move_g / weight_g, median[1]),
+        where(weight_b > LEAST_WEIGHT, centre[2] + move_b / weight_b, median[2]),
+    )
+
+
+@inline
+def _put(value: Lanes, planes: Planes, out: Planes, c: int, y: int, x: int) -> Lanes:
+    """Store a result, and say where it moved far."""
+    store(value, out, c, y, x)
+    return abs(value - load(planes, c, y, x)) > LARGE_MOVE
 
 
 @kernel
-def _usual_first_pass(planes: Planes, limits: Thresholds, free: Planes, out: Planes) -> None:
-    """Constant sizes let the compiler keep the rankings in registers."""
-    _noise_free_degree(planes, 1, 2, limits, free)
-    _repair(planes, free, 1, limits, out)
+def _filter_tile(
+    planes: Planes,
+    sizes: tuple[int, int, int],
+    links: Links,
+    curves: tuple[Curve, Curve],
+    similar: Ring,
+    free: Ring,
+    out: Planes,
+) -> float:
+    """Fill the core of `out`, and count its samples that moved far.
 
-
-@kernel
-def _any_pass(
-    planes: Planes, radius: int, count: int, limits: Thresholds, free: Planes, out: Planes
-) -> None:
-    _noise_free_degree(planes, radius, count, limits, free)
-    _repair(planes, free, radius, limits, out)
+    The three stages follow each other down the tile, each `radius` rows behind the last.
+    """
+    radius, count, width = sizes
+    right, moved = 2 * radius + width, splat(0.0)
+    for y in range(planes.shape[1] - radius):
+        _compare_row(planes, y, links, curves[0], similar)
+        if y < radius:
+            continue
+        # A constant count lets the compiler keep the rankings in registers.
+        if count == 2:
+            _rate_row(similar, y, radius, links, 2, curves[1], free)
+        elif count == 5:
+            _rate_row(similar, y, radius, links, 5, curves[1], free)
+        else:
+            _rate_row(similar, y, radius, links, count, curves[1], free)
+        if y < 3 * radius:
+            continue
+        row = y - radius
+        for x in range(2 * radius, right, LANES):
+            red, green, blue = _repaired(planes, similar, free, row, x, radius, links)
+            far = _put(red, planes, out, 0, row, x) + _put(green, planes, out, 1, row, x)
+            far += _put(blue, planes, out, 2, row, x)
+            moved += far * (load(LANE_NUMBERS, 0) < right - x)
+    return total(moved)
 
 
 def _one_pass(source: Raster, radius: int, count: int, settings: Settings) -> tuple[Raster, float]:
     """The filtered raster, and the share of its samples that moved far."""
     result = source.blank()
-    limits = (settings.a1, settings.g1, settings.a2, settings.g2)
+    links = _links(radius)
+    curves = _curve(settings.a1, settings.g1), _curve(settings.a2, settings.g2)
 
-    def work(tile: Tile) -> int:
+    def work(tile: Tile) -> float:
         planes = tile.read(source)
-        free, out = np.zeros_like(planes), np.zeros_like(planes)
-        if (radius, count) == (1, 2):
-            _usual_first_pass(planes, limits, free, out)
-        else:
-            _any_pass(planes, radius, count, limits, free, out)
+        similar = np.zeros((3 * len(links) // 2, 4 * radius, planes.shape[2]), np.float32)
+        free = np.zeros((3, *similar.shape[1:]), np.float32)
+        out = np.empty_like(planes)
+        moved = _filter_tile(planes, (radius, count, tile.width), links, curves, similar, free, out)
         tile.write(out, result)
-        return tile.count_moved(planes, out, LARGE_MOVE)
+        return moved
 
     return result, sum(for_each_tile(source, 2 * radius, work)) / source.samples.size
 
