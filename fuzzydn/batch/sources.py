@@ -1,0 +1,153 @@
+"""Finds the files that a command's SOURCE arguments stand for."""
+
+import os
+from collections import deque
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+
+from fuzzydn.batch.job import STREAM, explain
+from fuzzydn.batch.records import Record
+from fuzzydn.errors import UsageError
+from fuzzydn.media import formats
+from fuzzydn.media.formats import Kind
+
+PICTURES: tuple[Kind, ...] = ("picture",)
+CLIPS: tuple[Kind, ...] = ("clip",)
+_OTHER_COMMAND = {
+    "clip": "It is a video. Use `fuzzydn video`.",
+    "picture": "It is a still picture. Use `fuzzydn denoise`.",
+}
+_NAMED_IN_REFUSAL = 5
+
+
+@dataclass
+class Found:
+    """Each file as the folder it was found in and its name below that, which keeps a million small.
+
+    `left_out` has a record for each picture or clip that this command cannot take.
+    """
+
+    files: list[tuple[Path, str]] = field(default_factory=list)
+    left_out: list[Record] = field(default_factory=list)
+
+
+def as_path(text: str | Path) -> Path:
+    """An argument as a path. Only a bare `-` is the stream; `./-` is a file."""
+    if text == "":
+        raise UsageError("A path is empty. Is a shell variable not set?")
+    path = Path(text)
+    return path.absolute() if path == STREAM and str(text) != "-" else path
+
+
+def identity(path: Path) -> tuple[int, int] | None:
+    """What is the same for every name of one file, or None if there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _why_not(name: PurePath, kind: Kind) -> str:
+    return formats.unsupported_reason(name) if kind == "unsupported" else _OTHER_COMMAND[kind]
+
+
+def _walk(root: Path, avoid: Sequence[Path], unreadable: list[Record]) -> Iterator[str]:
+    """The names of the files below `root`. No folder is entered twice, so links cannot loop."""
+    real = root.resolve()
+    closed = [folder.resolve() for folder in avoid if not real.is_relative_to(folder.resolve())]
+    seen = {identity(folder) for folder in (*real.parents, *closed)} - {None}
+    # Links wait until the end, so that a folder goes by its own name where it has one.
+    waiting = deque([""])
+    while waiting:
+        prefix = waiting.popleft()
+        folder = root / prefix
+        if (key := identity(folder)) in seen:
+            continue
+        seen |= {key} - {None}
+        try:
+            with os.scandir(folder) as listing:
+                linked = []
+                for entry in listing:
+                    if formats.is_passed_over(entry.name):
+                        continue
+                    if not entry.is_symlink():
+                        if entry.is_dir():
+                            waiting.appendleft(f"{prefix}{entry.name}/")
+                        elif entry.is_file():
+                            yield prefix + entry.name
+                    elif not any(map(Path(os.path.realpath(entry)).is_relative_to, closed)):
+                        if os.path.isdir(entry):  # noqa: PTH112 - never raises
+                            linked.append(f"{prefix}{entry.name}/")
+                        elif os.path.isfile(entry) or not os.path.exists(entry):  # noqa: PTH110, PTH113
+                            yield prefix + entry.name
+                waiting.extend(sorted(linked))
+        except OSError as error:
+            cause = f"Cannot list this folder: {explain(error)}"
+            unreadable.append(Record(str(folder), status="failed", error=cause))
+
+
+def _add_folder(found: Found, root: Path, kinds: Collection[Kind], avoid: Sequence[Path]) -> None:
+    left_out: list[Record] = []
+    for name in sorted(_walk(root, avoid, left_out)):
+        kind = formats.kind_of(PurePath(name))
+        if kind in kinds:
+            found.files.append((root, name))
+        elif kind != "other":
+            reason = _why_not(PurePath(name), kind)
+            left_out.append(Record(str(root / name), status="skipped", error=reason))
+    found.left_out += sorted(left_out, key=lambda record: record.input)
+
+
+def _add_file(found: Found, path: Path, kinds: Collection[Kind]) -> None:
+    kind = formats.kind_of(path)
+    # A file that is asked for by name is read by its content, whatever else its suffix says.
+    if kind in kinds or kind == "other":
+        found.files.append((path.parent, path.name))
+    else:
+        found.left_out.append(Record(str(path), status="failed", error=_why_not(path, kind)))
+
+
+def _nothing_found(sources: Sequence[Path], kinds: Collection[Kind], found: Found) -> UsageError:
+    wanted = " or ".join("pictures" if kind == "picture" else "clips" for kind in kinds)
+    where = str(sources[0]) if len(sources) == 1 else f"the {len(sources)} sources"
+    lines = [f"{record.input}: {record.error}" for record in found.left_out[:_NAMED_IN_REFUSAL]]
+    if len(sources) == 1 and sources[0].is_file():
+        return UsageError(lines[0])
+    if more := len(found.left_out) - len(lines):
+        lines.append(f"and {more:,} more.")
+    advice = "" if lines else " Check the path; hidden files and other types are passed over."
+    return UsageError("\n  ".join([f"No {wanted} to read in {where}.{advice}", *lines]))
+
+
+def require_existing(path: Path) -> None:
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        raise UsageError(f"{path}: no such file or folder. Check the spelling.") from None
+    except OSError as error:
+        raise UsageError(f"{path}: {explain(error)}") from None
+    if not (path.is_dir() or path.is_file()):
+        raise UsageError(f"{path} is a pipe or a device. Send it to stdin, and give - instead.")
+
+
+def find_sources(
+    sources: Sequence[Path], kinds: Collection[Kind], avoid: Sequence[Path] = ()
+) -> Found:
+    """Files of `kinds` in a fixed order, never from inside the folders in `avoid`."""
+    found = Found()
+    if STREAM in sources:
+        if len(sources) > 1:
+            raise UsageError("Standard input (-) cannot be combined with other sources.")
+        return Found([(Path(), str(STREAM))])
+    for source in sources:
+        require_existing(source)
+    for source in sources:
+        if source.is_dir():
+            _add_folder(found, source, kinds, avoid)
+        else:
+            _add_file(found, source, kinds)
+    if not found.files:
+        raise _nothing_found(sources, kinds, found)
+    return found

@@ -1,0 +1,61 @@
+"""`fuzzydn denoise`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from fuzzydn.cli import options
+
+Masks = Annotated[
+    str | None,
+    Option("--masks", metavar="DIR", help="Also write where, and how much, each picture changed."),
+]
+
+
+def command(
+    paths: options.Paths,
+    method: options.Method = None,
+    preset: options.Preset = None,
+    settings: options.Settings = None,
+    effort: options.Effort = None,
+    strength: options.Strength = None,
+    format: options.Format = None,
+    quality: options.Quality = None,
+    skip_existing: options.SkipExisting = False,
+    in_place: options.InPlace = False,
+    dry_run: options.DryRun = False,
+    jobs: options.Jobs = None,
+    reference: options.Reference = None,
+    report: options.Report = None,
+    json: options.Json = False,
+    masks: Masks = None,
+    shard: options.Shard = None,
+    scheduler: options.Scheduler = None,
+    max_pixels: options.MaxPixels = None,
+    debug: options.Debug = False,
+) -> None:
+    """Remove the noise from pictures.
+
+    Folders are read recursively, and their tree is mirrored in DEST. A picture that needs nothing
+    is copied as it is.
+
+    \b
+    Examples:
+      fuzzydn denoise photos/ cleaned/
+      fuzzydn denoise --effort best --preset scan page.tif clean.tif
+      fuzzydn denoise -m inrc -s steps=2 --format png --masks masks/ in/ out/
+      fuzzydn denoise --reference clean/ --report scores.html noisy/ out/
+      cat noisy.png | fuzzydn denoise - - > clean.png
+    """
+    from fuzzydn.batch.plan import plan_outputs
+    from fuzzydn.batch.sources import PICTURES
+
+    plan = plan_outputs(paths, PICTURES, in_place, format, masks, reference)
+    recipe = options.chosen_recipe(method, preset, settings, effort, strength)
+
+    from fuzzydn.batch.denoise_task import DenoiseTask
+    from fuzzydn.cli.running import RunOptions, run_batch
+
+    run = RunOptions(jobs, json, report, shard, scheduler, skip_existing, dry_run, debug)
+    task = DenoiseTask(recipe, format, quality, max_pixels, run.wants_previews)
+    run_batch("denoise", task, plan, run)
