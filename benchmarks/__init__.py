@@ -1,0 +1,1 @@
+"""Measures fuzzydn beside its peers, and writes the figures into the docs."""

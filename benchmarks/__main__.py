@@ -1,0 +1,58 @@
+"""`python -m benchmarks DATA`: runs the parts, prints their tables and rewrites their sections."""
+
+import argparse
+import sys
+import tempfile
+import time
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.bench import ROOT, Bench
+from benchmarks.pages import PARTS, provenance, save
+
+
+def _options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description="Measure fuzzydn beside its peers. Run it on an otherwise idle Linux machine.",
+        epilog="Exit status: 0 every target met, 1 a target missed or a part failed.",
+    )
+    parser.add_argument("data", type=Path, help="holds classic/, kodak/, camera/ and video/")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
+    parser.add_argument("--rows", nargs="+", default=[], help="print only these paper_rows files")
+    parser.add_argument("--quick", action="store_true", help="tiny inputs, to see that it runs")
+    parser.add_argument("--dry-run", action="store_true", help="print, but leave the pages alone")
+    parser.add_argument("--docs", type=Path, help="write the pages here, even with --quick")
+    options = parser.parse_args()
+    for folder in ("classic", "kodak", "camera/clean", "camera/noisy", "video"):
+        if not (options.data / folder).is_dir():
+            parser.error(f"{options.data} has no {folder}/; see docs/benchmarks.md")
+    return options
+
+
+def main() -> int:
+    options = _options()
+    docs = options.docs or (None if options.quick else ROOT / "docs")
+    status = 0
+    for name in options.only:
+        started = time.perf_counter()
+        with tempfile.TemporaryDirectory(prefix="fuzzydn-bench-") as scratch:
+            bench = Bench(options.data.resolve(), Path(scratch), options.quick, options.rows)
+            try:
+                section = import_module(f"benchmarks.parts.{name.replace('-', '_')}").run(bench)
+            except Exception:
+                # The other parts are still worth their minutes.
+                traceback.print_exc()
+                status = 1
+                continue
+        print(section.markdown(), flush=True)
+        if docs and not options.dry_run and not options.rows:
+            save(docs, name, section, provenance(name, options.quick))
+        status |= not all(target.met for target in section.targets)
+        print(f"{name} took {time.perf_counter() - started:.0f} s\n", file=sys.stderr)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""One module per part of the run. Each has `run(bench) -> Section`."""

@@ -1,0 +1,45 @@
+"""How whole commands scale with cores and with the amount of work."""
+
+from benchmarks.bench import Bench
+from benchmarks.clips import NoisyFilm
+from benchmarks.pictures import GRAIN, folder_of, photograph, write
+from benchmarks.section import Section, faster, no_longer
+from benchmarks.timing import run_fuzzydn
+from fuzzydn.kernels.threads import usable_cores
+
+MEGAPIXELS, FILES, FRAMES = 50, 40, 120
+
+
+def run(bench: Bench) -> Section:
+    scratch, megapixels = bench.scratch, bench.size(MEGAPIXELS, 0.2)
+    small = write(scratch / "small.tif", photograph(bench, megapixels / 10, GRAIN))
+    large = write(scratch / "large.tif", photograph(bench, megapixels, GRAIN))
+    file = write(scratch / "file.jpg", photograph(bench, bench.size(1.5, 0.01), GRAIN))
+    few, many = (folder_of([file], count, scratch / str(count)) for count in (FILES // 10, FILES))
+    clip = NoisyFilm(bench).y4m(bench.size(FRAMES, 6))
+    commands = {
+        "one picture": ("denoise", large, scratch / "result.tif"),
+        "a folder": ("denoise", many, scratch / "results"),
+        "a clip": ("video", clip, "-"),
+    }
+    short_picture = run_fuzzydn("denoise", small, scratch / "result.tif", cores=2).seconds
+    short_folder = run_fuzzydn("denoise", few, scratch / "results", cores=2).seconds
+    two = {name: run_fuzzydn(*command, cores=2).seconds for name, command in commands.items()}
+    section = Section("Scaling")
+    section.blocks.append(
+        f"Whole commands with the default method on grain, start-up included: a {MEGAPIXELS}"
+        f"-megapixel uncompressed TIFF, {FILES} JPEG files of 1.5 megapixels, and {FRAMES} frames"
+        " of 1080p y4m. Cores are limited by CPU affinity. Ten times the frames is under"
+        " [Speed on video](#speed-on-video)."
+    )
+    if usable_cores() < 2:
+        section.blocks.append("This machine has one core, so two were not measured.")
+    else:
+        for name, command in commands.items():
+            one = run_fuzzydn(*command, cores=1).seconds
+            section.targets.append(faster(f"two cores against one, {name}", two[name], one, 1.7))
+    section.targets += [
+        no_longer("ten times the pixels", two["one picture"], short_picture, 11),
+        no_longer("ten times the files", two["a folder"], short_folder, 11),
+    ]
+    return section

@@ -1,0 +1,130 @@
+"""Other programs' filters for pictures, behind one interface."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+import cv2
+import imageio.v3 as iio
+import imageio_ffmpeg
+import numpy as np
+from scipy import ndimage
+from skimage import restoration
+
+from benchmarks.clips import FFMPEG
+from benchmarks.pictures import Image
+from benchmarks.timing import timed
+from benchmarks.tuning import Knob, Values
+from fuzzydn.kernels.threads import parallel_map
+
+Filter = Callable[[Sequence[Image], Values], tuple[list[Image], float]]
+"""From pictures and the knobs' values to the results and the seconds they took."""
+
+
+@dataclass(frozen=True)
+class Peer:
+    """`settings` has a place for each knob's value."""
+
+    name: str
+    settings: str
+    run: Filter
+    knobs: tuple[Knob, ...] = ()
+    installed: bool = True
+
+
+def versions() -> str:
+    return (
+        f"SciPy {version('scipy')}, OpenCV {cv2.__version__}, scikit-image"
+        f" {version('scikit-image')}, ffmpeg {imageio_ffmpeg.get_ffmpeg_version()}"
+    )
+
+
+def scipy_median(image: Image) -> Image:
+    return ndimage.median_filter(image, size=(3, 3, 1)[: image.ndim], mode="mirror")
+
+
+def opencv_median(image: Image) -> Image:
+    return cv2.medianBlur(image, 3)
+
+
+def opencv_means(image: Image, luma: float, colour: float) -> Image:
+    result = cv2.fastNlMeansDenoisingColored(image[:, :, ::-1].copy(), None, luma, colour, 7, 21)
+    return result[:, :, ::-1]
+
+
+def _stored(unit_range: Image) -> Image:
+    return np.round(255 * unit_range.clip(0, 1)).astype(np.uint8)
+
+
+def _wavelet(image: Image, sigma: float) -> Image:
+    options = {"wavelet": "sym4", "convert2ycbcr": True, "channel_axis": -1}
+    return _stored(restoration.denoise_wavelet(image / 255, sigma / 255, **options))
+
+
+def _bm3d(image: Image, sigma: float) -> Image:
+    import bm3d
+
+    return _stored(bm3d.bm3d_rgb(image / 255, sigma / 255))
+
+
+def _library(function: Callable[..., Image]) -> Filter:
+    return lambda images, values: timed(
+        lambda: parallel_map(lambda image: function(image, *values), images)
+    )
+
+
+def _run_program(
+    template: str, images: Sequence[Image], values: Values
+) -> tuple[list[Image], float]:
+    """One run over all the pictures, which are INPUTS in the current folder, into `out`."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "out").mkdir()
+        inputs = [f"{number:03}.ppm" for number in range(len(images))]
+        for file, image in zip(inputs, images, strict=True):
+            iio.imwrite(folder / file, image)
+        places = {"INPUTS": inputs, "ffmpeg": list(FFMPEG)}
+        words = template.format(*values).split()
+        command = [part for word in words for part in places.get(word, [word])]
+        _, seconds = timed(lambda: subprocess.run(command, cwd=folder, check=True))
+        return [iio.imread(path) for path in sorted((folder / "out").iterdir())], seconds
+
+
+_PROGRAMS = {
+    "ImageMagick": "mogrify -path out {} INPUTS",
+    "G'MIC": "gmic -v -1 INPUTS {} cut 0,255 round output out/x.ppm",
+    "ffmpeg": "ffmpeg -i %03d.ppm -vf {} -noautoscale out/%03d.ppm",
+}
+
+
+def _program(program: str, label: str, settings: str, *knobs: Knob) -> Peer:
+    template = _PROGRAMS[program].format(settings)
+    installed = program == "ffmpeg" or bool(shutil.which(template.split()[0]))
+    return Peer(f"{program} {label}", settings, partial(_run_program, template), knobs, installed)
+
+
+FOR_IMPULSES = (
+    Peer("SciPy median", "size=(3, 3, 1)", _library(scipy_median)),
+    Peer("OpenCV median", "ksize=3", _library(opencv_median)),
+    _program("ImageMagick", "median", "-median 3"),
+    _program("G'MIC", "hot pixels", "remove_hotpixels 3,{:g}", Knob(1)),
+)
+OPENCV_MEANS = Peer(
+    "OpenCV non-local means",
+    "h={:g}, hColor={:g}, windows 7 and 21",
+    _library(opencv_means),
+    (Knob(0.45), Knob(0.7)),
+)
+FOR_GRAIN = (
+    OPENCV_MEANS,
+    Peer("scikit-image wavelet", "sigma={:g}, sym4, YCbCr", _library(_wavelet), (Knob(1),)),
+    _program("ffmpeg", "dctdnoiz", "dctdnoiz=sigma={:g}", Knob(1)),
+    _program("G'MIC", "denoise", "denoise 10,{:g},5,7,1", Knob(0.5)),
+    Peer("CBM3D", "sigma={:g}", _library(_bm3d), (Knob(1),), find_spec("bm3d") is not None),
+)

@@ -1,0 +1,48 @@
+"""The plot of quality against time."""
+
+import io
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+OWN_COLOUR, PEER_COLOUR = "#0b62a4", "#b3541e"
+LABEL_GAP = 0.045
+"""The least distance between two labels, as a share of the panel's height."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    settings: str
+    psnr: float
+    seconds: float
+    own: bool
+
+
+def _draw(axes: Axes, entries: list[Entry]) -> None:
+    ranked = sorted(entries, key=lambda entry: -entry.psnr)
+    gap = LABEL_GAP * (ranked[0].psnr - ranked[-1].psnr)
+    height = ranked[0].psnr + gap
+    for entry in ranked:
+        colour = OWN_COLOUR if entry.own else PEER_COLOUR
+        height = min(entry.psnr, height - gap)
+        axes.plot(entry.seconds, entry.psnr, "o" if entry.own else "s", color=colour)
+        place = (entry.seconds * 1.3, height)
+        axes.text(*place, entry.name, color=colour, fontsize=9, verticalalignment="center")
+    times = [entry.seconds for entry in entries]
+    axes.set(xscale="log", xlim=(min(times) / 2, max(times) * 60), xlabel="seconds for the set")
+    axes.set_ylim(height - 2 * gap, ranked[0].psnr + 2 * gap)
+    axes.grid(color="#e8e8e8")
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def plot(panels: dict[str, list[Entry]]) -> bytes:
+    figure = Figure(figsize=(4.6 * len(panels), 4.6), layout="constrained")
+    figure.suptitle("Higher is cleaner, left is faster. Circles: fuzzydn. Squares: tuned peers.")
+    for axes, (title, entries) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+        axes.set(title=title, ylabel="PSNR, dB")
+        _draw(axes, entries)
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=100)
+    return png.getvalue()
