@@ -1,0 +1,134 @@
+"""What `fuzzydn video` does to one clip."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from fuzzydn.batch.clips import read_clip, run_frames, write_clip
+from fuzzydn.batch.job import Job, Task
+from fuzzydn.batch.records import Record
+from fuzzydn.media.video.clip import WHOLE, Clip, ClipReader, ClipWriter, Colour, TimedFrame, Window
+from fuzzydn.media.video.codecs import USUAL_ENCODING, Encoding
+from fuzzydn.media.video.pattern import Pattern
+from fuzzydn.media.video.pixels import Pixels
+from fuzzydn.media.video.side_by_side import SideBySide
+from fuzzydn.methods.recipe import Recipe
+from fuzzydn.methods.video import FilteredFrame, Frame, VideoFilter
+
+if TYPE_CHECKING:
+    from fuzzydn.batch.clip_measurement import Measurement
+    from fuzzydn.reports.previews import Previews
+
+_LOSSLESS_MASKS = (".mkv", ".avi")
+
+
+def _filtered(
+    video_filter: VideoFilter, frames: Iterator[TimedFrame]
+) -> Iterator[tuple[TimedFrame, FilteredFrame]]:
+    """Each frame with its result, which the filter gives a few frames later."""
+    waiting: deque[TimedFrame] = deque()
+
+    def planes() -> Iterator[Frame]:
+        for frame in frames:
+            waiting.append(frame)
+            yield frame.planes
+
+    for result in video_filter.run(planes()):
+        yield waiting.popleft(), result
+
+
+def _mask_clip(clip: Clip) -> Clip:
+    bare = replace(clip, container=None, y4m_header=b"", extras=(), from_pictures=True)
+    return replace(bare, pixels=Pixels("grey"), colour=Colour(range="pc"))
+
+
+@dataclass(frozen=True)
+class VideoTask(Task):
+    """`rate` is for numbered frames. `per_frame` keeps each frame's figures for a report."""
+
+    recipe: Recipe
+    encoding: Encoding = USUAL_ENCODING
+    window: Window = WHOLE
+    before_and_after: bool = False
+    rate: Fraction | None = None
+    max_pixels: int | None = None
+    skip_existing: bool = False
+    per_frame: bool = False
+    previews: "Previews | None" = None
+
+    side_by_side: ClassVar[bool] = False
+
+    @property
+    def method(self) -> str:
+        return self.recipe.name
+
+    def _is_written(self, job: Job, output: Path) -> bool:
+        """The runner cannot tell this for numbered frames. Their first is the last to appear."""
+        if not (self.skip_existing and (written := Pattern.of(output))):
+            return False
+        read = Pattern.of(job.source)
+        numbers = read.numbers() if read else []
+        if read and self.window != WHOLE:
+            return bool(written.numbers())
+        return written.path(numbers[0] if numbers else 1).exists()
+
+    def _measurement(self, job: Job, reader: ClipReader, stack: ExitStack) -> "Measurement | None":
+        if not (job.reference or self.per_frame):
+            return None
+        from fuzzydn.batch.clip_measurement import Measurement
+        from fuzzydn.batch.clip_scoring import clean_frames
+
+        clean = None
+        if job.reference:
+            reference = clean_frames(job.reference, reader.clip, self.window, self.max_pixels)
+            clean = stack.enter_context(reference)
+        return Measurement(reader, clean, self.per_frame, self.previews)
+
+    def _mask_writer(self, job: Job, clip: Clip, stack: ExitStack) -> ClipWriter | None:
+        if job.mask is None:
+            return None
+        encoding = Encoding(lossless=job.mask.suffix.lower() in _LOSSLESS_MASKS)
+        return stack.enter_context(write_clip(job.mask, _mask_clip(clip), encoding, self.window))
+
+    def __call__(self, job: Job) -> Record:
+        assert job.output is not None
+        if self._is_written(job, job.output):
+            return job.record(status="skipped", method=self.method)
+        with ExitStack() as stack:
+            reader = stack.enter_context(
+                read_clip(job.source, self.window, self.max_pixels, self.rate)
+            )
+            measurement = self._measurement(job, reader, stack)
+            joiner = SideBySide(reader.clip) if self.before_and_after else None
+            clip = joiner.clip if joiner else reader.clip
+            writer = stack.enter_context(
+                write_clip(job.output, clip, self.encoding, self.window, job.in_place)
+            )
+            # Opened last, so finished first: `--skip-existing` takes the output as proof of both.
+            masks = self._mask_writer(job, reader.clip, stack)
+            video_filter = VideoFilter(self.recipe, reader.clip.layout, masks is not None)
+
+            def write(pair: tuple[TimedFrame, FilteredFrame]) -> None:
+                frame, result = pair
+                if measurement:
+                    measurement.add(frame.planes, result.planes)
+                if masks and result.motion is not None:
+                    masks.write(TimedFrame((result.motion,), frame.time, frame.duration))
+                planes = joiner.join(frame.planes, result.planes) if joiner else result.planes
+                writer.write(replace(frame, planes=planes))
+
+            count = run_frames(job, reader, lambda frames: _filtered(video_filter, frames), write)
+            mismatch = measurement.finish() if measurement else []
+        record = job.record(
+            method=self.method,
+            parameters=video_filter.parameters,
+            warnings=[*reader.warnings, *video_filter.warnings, *writer.warnings, *mismatch],
+            results={"frames": count},
+        )
+        if measurement:
+            measurement.add_to(record, job.name)
+        return record

@@ -1,0 +1,1 @@
+"""Clips to frames and back: y4m, numbered pictures, and everything else through ffmpeg."""

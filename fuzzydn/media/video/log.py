@@ -1,0 +1,171 @@
+"""Reads what ffmpeg's log says about a file and about each frame. There is no ffprobe."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from fuzzydn.media.video.clip import DEFAULT_RATE, Clip, Colour, Container, Track
+from fuzzydn.media.video.pixels import pixels_for
+
+END_OF_INPUT = "[info] Stream mapping:"
+
+_INT = r"-?[0-9]{1,19}"
+_REAL = r"-?[0-9]{1,12}\.[0-9]{1,9}"
+_FRAME = re.compile(
+    rf"n: *{_INT} pts: *({_INT}|NOPTS) pts_time:\S+ +duration: *({_INT}|NOPTS) duration_time:\S+ +"
+    rf"fmt:(\w+) (?:cl:(\w+) )?sar:({_INT})/({_INT}) s:([0-9]{{1,9}})x([0-9]{{1,9}}) i:([PTB])"
+)
+_CLOCK = re.compile(rf"config in time_base: ({_INT})/({_INT}), frame_rate: ({_INT})/({_INT})")
+_COLOUR = re.compile(
+    r"color_range:([\w-]+) color_space:([\w-]+) color_primaries:([\w-]+) color_trc:([\w-]+)"
+)
+_STREAM = re.compile(r"\[info\] {3,5}Stream #0:([0-9]{1,6})(?:\[\w+\])?(?:\(.*?\))?: (\w+): (.*)")
+_CODEC = re.compile(r"(\w*)(?: \(([^()/]*)\))?(?: \([^()/]*\))*(?: \(([^()]*) / 0x\w+\))?")
+_TAG = re.compile(r"\[info\] {5}(\S.*?) *: .*")
+_DURATION = re.compile(
+    rf"\[info\]   Duration: (?:([0-9]{{1,9}}):([0-9]{{2}}):({_REAL})|N/A)(?:, start: ({_REAL}))?"
+)
+_MASTERING = re.compile(
+    rf"has_primaries:1 has_luminance:1 r\(({_REAL}),({_REAL})\) g\(({_REAL}),({_REAL})\)"
+    rf" b\(({_REAL})[, ]({_REAL})\) wp\(({_REAL}), ?({_REAL})\)"
+    rf" min_luminance=({_REAL}), max_luminance=({_REAL})"
+)
+_LIGHT = re.compile(r"MaxCLL=([0-9]{1,9}), MaxFALL=([0-9]{1,9})")
+_ROTATION = re.compile(rf"rotation of ({_REAL}) degrees")
+_FIELD_ORDERS = {
+    "top first": "tt", "bottom first": "bb", "top coded first": "tb", "bottom coded first": "bt",
+}  # fmt: skip
+_DISPOSITIONS = (
+    "default", "dub", "original", "comment", "forced", "hearing impaired", "visual impaired",
+)  # fmt: skip
+_EXTRAS = {
+    "dolby vision": "Dolby Vision metadata",
+    "smpte2094": "HDR10+ metadata",
+    "closed captions": "closed captions",
+    "spherical": "360-degree projection",
+    "stereo": "stereo 3D layout",
+    "icc profile": "ICC profile",
+}
+
+
+@dataclass(frozen=True)
+class FrameLine:
+    """Times are in ticks of the stream's time base."""
+
+    pts: int | None
+    duration: int
+    pixel_format: str
+    siting: str
+    aspect: Fraction | None
+    size: tuple[int, int]
+    fields: str
+
+
+def _ratio(numerator: str, denominator: str) -> Fraction | None:
+    top, bottom = int(numerator), int(denominator)
+    return Fraction(top, bottom) if top > 0 and bottom > 0 else None
+
+
+def _stated(tag: str | None) -> str:
+    return "" if tag in (None, "unknown", "unspecified", "reserved") else str(tag)
+
+
+def parse_frame_line(line: str) -> FrameLine | None:
+    """The showinfo filter's line on a frame. Another thread's message may stand before it."""
+    if not (found := _FRAME.search(line)):
+        return None
+    return FrameLine(
+        pts=None if found[1] == "NOPTS" else int(found[1]),
+        duration=0 if found[2] == "NOPTS" else int(found[2]),
+        pixel_format=found[3],
+        siting=_stated(found[4]),
+        aspect=_ratio(found[5], found[6]),
+        size=(int(found[7]), int(found[8])),
+        fields=found[9],
+    )
+
+
+def parse_tracks(lines: Sequence[str]) -> list[tuple[Track, str]]:
+    """The input's streams, each with the rest of its line."""
+    tracks: dict[int, tuple[Track, str]] = {}
+    for found in filter(None, map(_STREAM.fullmatch, _sections(lines)[0])):
+        index, kind, details = int(found[1]), found[2].lower(), found[3]
+        codec, profile, fourcc = next(_CODEC.finditer(details)).groups("")
+        kind = "cover" if "(attached pic)" in details else kind
+        flags = tuple(name.replace(" ", "_") for name in _DISPOSITIONS if f"({name})" in details)
+        tracks[index] = Track(index, kind, codec, profile, fourcc, flags), details
+    return [tracks[index] for index in sorted(tracks)]
+
+
+def _sections(lines: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
+    """The description of the input, which quotes its metadata, and what follows it."""
+    end = lines.index(END_OF_INPUT) if END_OF_INPUT in lines else len(lines)
+    return lines[:end], lines[end:]
+
+
+def _global_tags(header: Sequence[str]) -> tuple[str, ...]:
+    end = next((n for n, line in enumerate(header) if _DURATION.match(line)), 0)
+    return tuple(found[1] for found in map(_TAG.fullmatch, header[:end]) if found)
+
+
+def _field_order(frame: FrameLine, details: str) -> str:
+    stated = next((order for words, order in _FIELD_ORDERS.items() if words in details), "")
+    shown = {"T": "tb", "B": "bt"}.get(frame.fields, "")
+    return stated if stated[:1] == shown[:1] or not shown else shown
+
+
+def _colour(text: str, frame: FrameLine) -> Colour:
+    tags, mastering, light = (pattern.search(text) for pattern in (_COLOUR, _MASTERING, _LIGHT))
+    levels, matrix, primaries, transfer = map(_stated, tags.groups() if tags else [None] * 4)
+    return Colour(
+        "pc" if frame.pixel_format.startswith("yuvj") else levels,
+        matrix,
+        primaries,
+        transfer,
+        frame.siting,
+        tuple(map(float, mastering.groups())) if mastering else (),
+        tuple(map(int, light.groups())) if light else (),
+    )
+
+
+def parse_clip(lines: Sequence[str], path: Path) -> tuple[Clip, bool] | None:
+    """The clip that a one-frame run through showinfo describes, and if it has a display matrix."""
+    header, rest = _sections(lines)
+    text, tracks = "\n".join(rest), parse_tracks(lines)
+    frame, clock = parse_frame_line(text), _CLOCK.search(text)
+    video, details = next((pair for pair in tracks if pair[0].kind == "video"), (None, ""))
+    if not (frame and clock and video and min(frame.size) > 0):
+        return None
+    start, duration = Fraction(0), None
+    if times := next(filter(None, map(_DURATION.match, header)), None):
+        start = Fraction(times[4] or 0)
+        if times[1] and not any("Estimating duration from bitrate" in line for line in header):
+            duration = int(times[1]) * 3600 + int(times[2]) * 60 + Fraction(times[3])
+    opening = next((line for line in header if line.startswith("[info] Input #0, ")), "")
+    side_data = " ".join(line.lower() for line in rest if "side data - " in line)
+    rotation = _ROTATION.search(text)
+    clip = Clip(
+        *frame.size,
+        pixels_for(frame.pixel_format),
+        rate=_ratio(clock[3], clock[4]) or DEFAULT_RATE,
+        duration=duration,
+        time_base=_ratio(clock[1], clock[2]),
+        aspect=frame.aspect,
+        field_order=_field_order(frame, details),
+        colour=_colour(text, frame),
+        rotation=float(rotation[1]) if rotation else 0,
+        extras=tuple(f"the {name}" for words, name in _EXTRAS.items() if words in side_data),
+        container=Container(
+            path,
+            format=opening.removeprefix("[info] Input #0, ").partition(",")[0],
+            video=video,
+            others=tuple(track for track, _ in tracks if track is not video),
+            pixel_format=frame.pixel_format,
+            start=start,
+            chapters=sum(line.startswith("[info]     Chapter #0:") for line in header),
+            tags=_global_tags(header),
+        ),
+    )
+    return clip, rotation is not None

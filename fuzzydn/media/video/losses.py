@@ -1,0 +1,28 @@
+"""Words for what an output cannot hold."""
+
+from fuzzydn.media.video.clip import Clip
+
+_PLAIN_COLOUR = ("", "bt709", "bt470bg", "smpte170m", "bt470m", "iec61966-2-1")
+
+
+def left_out(holder: str, things: list[str]) -> list[str]:
+    if not things:
+        return []
+    return [f"Left out, because {holder} cannot hold it: {', '.join(things)}."]
+
+
+def lost_in_bare_frames(clip: Clip, holder: str) -> list[str]:
+    """The warning for an output that holds frames and nothing else."""
+    things = ["the rotation"] * clip.is_turned + list(clip.extras)
+    if clip.colour.transfer not in _PLAIN_COLOUR or clip.colour.primaries not in _PLAIN_COLOUR:
+        things.append("the colour tags")
+    if clip.colour.mastering or clip.colour.light:
+        things.append("the HDR metadata")
+    if clip.container:
+        things += map(str, clip.container.others)
+        things += ["the chapters"] * bool(clip.container.chapters)
+    return left_out(holder, things)
+
+
+def uneven_time(holder: str) -> str:
+    return f"The frame rate varies, which {holder} cannot hold: every frame is kept, evenly timed."

@@ -1,0 +1,194 @@
+"""A clip that is a run of picture files."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fuzzydn.errors import FuzzydnError
+from fuzzydn.media.files import read_picture, write_picture
+from fuzzydn.media.formats import PICTURE_SUFFIXES
+from fuzzydn.media.picture import Picture, channel_count
+from fuzzydn.media.video import ffmpeg
+from fuzzydn.media.video.clip import Clip, ClipReader, ClipWriter, Colour, TimedFrame, Window
+from fuzzydn.media.video.decoder import Decoder
+from fuzzydn.media.video.encoder import FrameFeed, video_filters
+from fuzzydn.media.video.losses import lost_in_bare_frames
+from fuzzydn.media.video.pattern import DPX_SUFFIX, Pattern
+from fuzzydn.media.video.pixels import Pixels
+from fuzzydn.methods.temporal.frames import Frame
+
+FIRST_NUMBER = 1
+_FRAME_ENCODERS = {"png": "png", "tiff": "tiff", "jpeg": "mjpeg", "webp": "libwebp", "bmp": "bmp"}
+_FRAME_OPTIONS = {
+    "png": ["-compression_level", "2", "-pred", "paeth"],
+    "tiff": ["-compression_algo", "deflate"],
+    "mjpeg": ["-qmin", "1", "-q:v", "1"],
+    "libwebp": ["-lossless", "1"],
+}
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """A frame's origin: its number, and its file's metadata as a picture without pages."""
+
+    number: int
+    picture: Picture | None = None
+
+
+def number_of(frame: TimedFrame, index: int) -> int:
+    """The number to write the `index`th frame under."""
+    return frame.origin.number if isinstance(frame.origin, Numbered) else FIRST_NUMBER + index
+
+
+def _planes_of(picture: Picture) -> tuple[Frame, Pixels]:
+    page, layout = picture.pages[0], picture.layout
+    plain = channel_count(page) - layout.alpha == (3 if layout.colour else 1)
+    unsigned = page.dtype.kind == "u" and page.dtype.itemsize <= 2
+    if len(picture.pages) > 1 or not plain or not unsigned or picture.model_of(0) != "plain":
+        raise FuzzydnError(
+            "A frame must be one grey or RGB picture of 8 or 16 bits. Convert the frames, or filter"
+            " them one by one with `fuzzydn denoise`."
+        )
+    kind: Any = "rgb" if layout.colour else "grey"
+    pixels = Pixels(kind, 8 * page.dtype.itemsize, alpha=layout.alpha)
+    samples = page.reshape(*page.shape[:2], -1)
+    return tuple(np.ascontiguousarray(samples.transpose(2, 0, 1), pixels.dtype)), pixels
+
+
+class NumberedReader(ClipReader):
+    def __init__(self, pattern: Pattern, window: Window, max_pixels: int, rate: Fraction) -> None:
+        self._pattern, self._max_pixels = pattern, max_pixels
+        self._numbers = pattern.numbers()
+        if not self._numbers:
+            raise FuzzydnError(f"No file matches it, such as {pattern.path(FIRST_NUMBER)}.")
+        self._decoder = None
+        if pattern.suffix == DPX_SUFFIX:
+            self._decoder = Decoder(pattern, max_pixels=max_pixels)
+            clip = replace(self._decoder.clip, container=None, time_base=None)
+        else:
+            planes, pixels, _ = self._read(self._numbers[0])
+            height, width = planes[0].shape
+            clip = Clip(width, height, pixels, colour=Colour(range="pc"), from_pictures=True)
+        super().__init__(replace(clip, rate=rate, duration=len(self._numbers) / rate), window)
+        if missing := self._numbers[-1] - self._numbers[0] + 1 - len(self._numbers):
+            self.warnings.append(f"Its numbers have gaps ({missing:,} missing), which were closed.")
+
+    def _read(self, number: int) -> tuple[Frame, Pixels, Picture]:
+        path = self._pattern.path(number)
+        try:
+            picture = read_picture(path, self._max_pixels)
+            return *_planes_of(picture), replace(picture, pages=[])
+        except FuzzydnError as error:
+            raise FuzzydnError(f"{path.name}: {error}") from error
+
+    def _picture(self, number: int) -> tuple[Frame, Numbered]:
+        planes, pixels, picture = self._read(number)
+        clip, (height, width) = self.clip, planes[0].shape
+        if (width, height, pixels) != (clip.width, clip.height, clip.pixels):
+            raise FuzzydnError(
+                f"{self._pattern.path(number).name} is {width} x {height} {pixels}, but the first"
+                f" frame is {clip.width} x {clip.height} {clip.pixels}. Make all frames alike."
+            )
+        return planes, Numbered(number, picture)
+
+    def _frames(self) -> Iterator[TimedFrame]:
+        decoded = iter(self._decoder or ())
+        for index, number in enumerate(self._numbers):
+            time = index / self.clip.rate
+            if self.window.is_after(time):
+                return
+            frame = next(decoded, None)
+            if self._decoder and (frame is None or self._decoder.has_faults):
+                raise FuzzydnError(
+                    f"A frame near {self._pattern.path(number).name} is missing or damaged."
+                    " Restore it, or number the frames without gaps."
+                )
+            if not self.window.is_before(time):
+                planes, origin = (
+                    (frame.planes, Numbered(number)) if frame else self._picture(number)
+                )
+                yield TimedFrame(planes, time, 1 / self.clip.rate, origin)
+
+    def close(self) -> None:
+        if self._decoder:
+            self._decoder.close()
+
+
+class _PictureWriter(ClipWriter):
+    """For frames that were pictures: each keeps its own metadata."""
+
+    def __init__(self, pattern: Pattern, clip: Clip) -> None:
+        super().__init__(clip)
+        self._pattern, self._count = pattern, 0
+
+    def write(self, frame: TimedFrame) -> None:
+        page = frame.planes[0] if len(frame.planes) == 1 else np.stack(frame.planes, axis=2)
+        known = frame.origin.picture if isinstance(frame.origin, Numbered) else None
+        picture = replace(known, pages=[page]) if known else Picture.from_arrays(page)
+        with self._pattern.path(self._count).open("w+b") as file:
+            warnings = write_picture(picture, file, self._pattern.suffix)
+        self.warnings += [text for text in warnings if text not in self.warnings]
+        self._count += 1
+
+    def finish(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+
+def _picture_pixels(encoder: str, source: Pixels) -> tuple[Pixels, str]:
+    """The planes that a picture file gets, and ffmpeg's name for their arrangement in it."""
+    if encoder == "mjpeg":
+        return Pixels("yuv"), "yuvj444p"
+    if encoder == "dpx" and source.bits in (10, 12) and source.kind != "grey":
+        return Pixels("rgb", source.bits), f"gbrp{source.bits}le"
+    deep = source.bits > 8 and encoder not in ("bmp", "libwebp")
+    order = "le" if encoder in ("tiff", "dpx") else "be"
+    if encoder == "pgm" or (source.kind == "grey" and encoder in ("png", "tiff", "dpx", "bmp")):
+        return Pixels("grey", 16 if deep else 8), f"gray16{order}" if deep else "gray"
+    pixels = Pixels("rgb", 16 if deep else 8, alpha=source.alpha and encoder != "ppm")
+    if encoder in ("bmp", "libwebp"):
+        return pixels, "bgra" if pixels.alpha or encoder == "libwebp" else "bgr24"
+    names = ("rgba", f"rgba64{order}") if pixels.alpha else ("rgb24", f"rgb48{order}")
+    return pixels, names[deep]
+
+
+class _ConvertingWriter(FrameFeed):
+    """For the frames of a video: ffmpeg turns them into pictures, by the clip's colour tags."""
+
+    def __init__(self, pattern: Pattern, clip: Clip) -> None:
+        super().__init__(clip, clip.time_base or 1 / clip.rate)
+        format = PICTURE_SUFFIXES.get(pattern.suffix, "dpx")
+        if format in ("gif", "pbm", "pnm"):
+            raise FuzzydnError(f"Frames cannot be written as {format}. Choose PNG or TIFF.")
+        self._pattern, self._encoder = pattern, _FRAME_ENCODERS.get(format, format)
+        self._pixels, self._pixel_format = _picture_pixels(self._encoder, clip.pixels)
+        self.warnings += lost_in_bare_frames(clip, "a run of pictures")
+        if self._pixels.bits < clip.pixels.bits or self._pixels.alpha < clip.pixels.alpha:
+            self.warnings.append(f"{clip.pixels} became {self._pixels}. PNG and TIFF keep more.")
+        if format == "dpx" and not clip.container and not clip.y4m_header:
+            self.warnings.append("The frames have new DPX headers, without time or key codes.")
+
+    def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
+        filters = video_filters(self.clip, self._pixels, self._pixel_format)
+        if self._encoder == "mjpeg":  # JPEG knows one matrix and one range.
+            filters = video_filters(self.clip, self.clip.pixels, self.clip.pixels.name)
+            filters += ",scale=out_color_matrix=bt470bg:out_range=pc"
+        return [
+            *(*frames, "-vf", filters, "-pix_fmt", self._pixel_format, "-c:v", self._encoder),
+            *(*_FRAME_OPTIONS.get(self._encoder, []), "-fps_mode", "passthrough"),
+            *("-enc_time_base", "demux", "-start_number", "0", "-y", "-f", "image2"),
+            ffmpeg.local_file(self._pattern.for_ffmpeg()),
+        ]
+
+
+def numbered_writer(folder: Path, suffix: str, clip: Clip) -> ClipWriter:
+    """Writes `0.png`, `1.png` and so on into `folder`."""
+    pattern = Pattern(folder, "", 0, suffix)
+    as_pictures = clip.from_pictures and suffix != DPX_SUFFIX
+    return _PictureWriter(pattern, clip) if as_pictures else _ConvertingWriter(pattern, clip)
