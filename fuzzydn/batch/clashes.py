@@ -3,7 +3,7 @@
 import os
 import tempfile
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,16 +12,12 @@ from fuzzydn.batch.sources import identity
 from fuzzydn.errors import UsageError
 
 
-def written_by(job: Job) -> Iterator[Path]:
-    return (path for path in (job.output, job.mask) if path and path != STREAM)
-
-
 def refuse_overwritten_inputs(jobs: Iterable[Job], in_place: bool = False) -> None:
     """Files are compared by identity, so neither links nor another spelling can hide an input."""
     existing = {
         key
         for job in jobs
-        for path in written_by(job)
+        for path in job.writes
         if not (in_place and path is job.output) and (key := identity(path))
     }
     for job in jobs if existing else ():
@@ -59,12 +55,12 @@ def refuse_shared_outputs(jobs: Iterable[Job]) -> None:
     # Hashes keep the first pass small; only the few that repeat get a closer look.
     seen: set[int] = set()
     repeated: dict[int, list[tuple[Path, Job]]] = {}
-    for key in (folded(path) for job in jobs for path in written_by(job)):
+    for key in (folded(path) for job in jobs for path in job.writes):
         if key in seen:
             repeated[key] = []
         seen.add(key)
     for job in jobs if repeated else ():
-        for path in written_by(job):
+        for path in job.writes:
             rivals = repeated.get(folded(path), [])
             for other, rival in rivals:
                 exact = real(other) == real(path)

@@ -1,7 +1,7 @@
 """What `fuzzydn denoise` does to one picture."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from fuzzydn.batch import control
 from fuzzydn.batch.job import Job, Task
@@ -20,6 +20,9 @@ from fuzzydn.media.picture import Picture
 from fuzzydn.methods.apply import apply_recipe, merge_estimates
 from fuzzydn.methods.recipe import Recipe
 
+if TYPE_CHECKING:
+    from fuzzydn.batch.measuring import Measuring
+
 
 @dataclass(frozen=True)
 class _Page:
@@ -35,7 +38,7 @@ class DenoiseTask(Task):
     format: str | None = None
     quality: int | None = None
     max_pixels: int | None = None
-    previews: bool = False
+    measuring: "Measuring | None" = None
 
     @property
     def method(self) -> str:
@@ -68,6 +71,7 @@ class DenoiseTask(Task):
     def __call__(self, job: Job) -> Record:
         data = source_data(job.source)
         picture = read_picture(data, self.max_pixels or MAX_PIXELS)
+        before = replace(picture, pages=list(picture.pages)) if self.measuring else None
         pages = self._filter(picture, job)
         changed = any(page.changed for page in pages)
         record = job.record(
@@ -87,4 +91,6 @@ class DenoiseTask(Task):
             record.warnings += write_output(picture, job, self.quality, self.format)
         else:
             copy_source(data, job)
+        if self.measuring and before:
+            self.measuring.add_to(record, job, before, picture)
         return record

@@ -42,6 +42,10 @@ class Job:
     def in_place(self) -> bool:
         return self.source == self.output != STREAM
 
+    @property
+    def writes(self) -> list[Path]:
+        return [path for path in (self.output, self.mask) if path and path != STREAM]
+
     def record(self, **fields: Any) -> Record:
         return Record(str(self.source), self.output and str(self.output), **fields)
 
@@ -87,7 +91,7 @@ def attempt(task: Task, job: Job) -> list[Record]:
     except Exception as error:
         outcome = job.record(status="failed", error=explain(error), method=task.method)
         outcome.traceback = traceback.format_exc()
-    records = outcome if isinstance(outcome, list) else [outcome]
-    for record in records:
-        record.seconds = record.seconds or time.perf_counter() - start
-    return records
+    if isinstance(outcome, list):
+        return outcome  # Only the task knows how its time divides among several records.
+    outcome.seconds = outcome.seconds or time.perf_counter() - start
+    return [outcome]

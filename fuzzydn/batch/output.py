@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from fuzzydn.batch.control import check_cancelled
 from fuzzydn.batch.job import STREAM, explain
 from fuzzydn.errors import FuzzydnError
 
@@ -88,7 +89,7 @@ def _discard(name: str) -> None:
 
 
 @contextlib.contextmanager
-def _staged(path: Path, durable: bool) -> Iterator[tuple[str, int]]:
+def _staged(path: Path, durable: bool, cancellable: bool = True) -> Iterator[tuple[str, int]]:
     target = path.resolve() if durable else path
     try:
         old = _replaced_file(target)
@@ -99,6 +100,8 @@ def _staged(path: Path, durable: bool) -> Iterator[tuple[str, int]]:
             try:
                 with contextlib.ExitStack() as lock:
                     lock.callback(os.close, handle)
+                    if cancellable:
+                        check_cancelled()
                     yield name, handle
                     if durable:
                         os.fsync(handle)
@@ -126,8 +129,11 @@ def whole_path(path: Path, durable: bool = False) -> Iterator[Path]:
 
 
 @contextlib.contextmanager
-def whole_file(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
-    """A seekable stream that becomes `path`, or goes to standard output, if the block succeeds."""
+def whole_file(path: Path, durable: bool = False, cancellable: bool = True) -> Iterator[BinaryIO]:
+    """A seekable stream that becomes `path`, or goes to standard output, if the block succeeds.
+
+    Once a run is cancelled, only a file that is not `cancellable` may begin: its report.
+    """
     if path == STREAM:
         with io.BytesIO() as buffer:
             yield buffer
@@ -135,7 +141,7 @@ def whole_file(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
         return
     # Closing a second handle reports a network disk's late errors, while the first keeps the lock.
     with (
-        _staged(path, durable) as (name, handle),
+        _staged(path, durable, cancellable) as (name, handle),
         open(name, "r+b", opener=lambda *_: os.dup(handle)) as stream,
     ):
         yield stream

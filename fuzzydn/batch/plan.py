@@ -140,7 +140,7 @@ def _is_one_file(
     if destination.exists() and not (destination.is_dir() or destination.is_file()):
         raise UsageError(f"{destination} is a pipe or a device. Give - to write to stdout.")
     if text.endswith(("/", "\\")) or destination.is_dir() or not looks_like_file:
-        if source == STREAM:
+        if source == STREAM and single:
             raise UsageError("Standard input has no name. Give a file such as out.png, or -.")
         return False
     if not single:
@@ -221,6 +221,11 @@ def plan_outputs(
     for folder in folders:
         _require_folder(folder)
     found = find_sources(sources, kinds, avoid=folders)
+    if in_place and sources[-1].is_dir() and all(root != sources[-1] for root, _ in found.files):
+        raise UsageError(
+            f"--in-place takes no DEST, and {sources[-1]} looks like one: it holds nothing to read."
+            " Drop it, or drop --in-place."
+        )
     files = _distinct(found.files, in_place)
     twins = None if references is None else _References(references, len(files), kinds)
     mask_name = _mask_namer([name for _, name in files] if mask_folder else [])

@@ -1,6 +1,5 @@
 """What happened to one file: a `--json` line, or a row of a report."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -24,7 +23,7 @@ class Record:
     traceback: str | None = None
 
     def as_dict(self) -> dict[str, Any]:
-        """The public fields. An infinite score is still infinite here: see `strict`."""
+        """The public fields. An infinite score is still infinite here."""
         return {
             "input": self.input,
             "output": self.output,
@@ -36,12 +35,3 @@ class Record:
             **self.results,
             "warnings": self.warnings,
         }
-
-
-def strict(value: Any) -> Any:
-    """`value` with None for every number that JSON cannot hold."""
-    if isinstance(value, dict):
-        return {key: strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

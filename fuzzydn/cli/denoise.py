@@ -5,6 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from fuzzydn.cli import options
+from fuzzydn.cli.measuring import Metrics, metrics_for_pictures, show_scores
+from fuzzydn.errors import UsageError
 
 Masks = Annotated[
     str | None,
@@ -26,6 +28,7 @@ def command(
     dry_run: options.DryRun = False,
     jobs: options.Jobs = None,
     reference: options.Reference = None,
+    metrics: Metrics = None,
     report: options.Report = None,
     json: options.Json = False,
     masks: Masks = None,
@@ -53,9 +56,20 @@ def command(
     plan = plan_outputs(paths, PICTURES, in_place, format, masks, reference)
     recipe = options.chosen_recipe(method, preset, settings, effort, strength)
 
+    if metrics and reference is None:
+        raise UsageError("--metric needs --reference CLEAN to score against.")
+
     from fuzzydn.batch.denoise_task import DenoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch
+    from fuzzydn.reports.write import is_html
 
+    measuring = None
+    if reference is not None or is_html(report):
+        from fuzzydn.batch.measuring import Measuring
+        from fuzzydn.reports.previews import previews_for
+
+        previews = previews_for(report, len(plan.jobs))
+        measuring = Measuring(metrics_for_pictures(metrics), previews, max_pixels)
     run = RunOptions(jobs, json, report, shard, scheduler, skip_existing, dry_run, debug)
-    task = DenoiseTask(recipe, format, quality, max_pixels, run.wants_previews)
-    run_batch("denoise", task, plan, run)
+    task = DenoiseTask(recipe, format, quality, max_pixels, measuring)
+    run_batch("denoise", task, plan, run, show_scores if reference and paths[-1] != "-" else None)

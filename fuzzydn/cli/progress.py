@@ -39,15 +39,16 @@ class Progress:
 _shown: list[Progress] = []
 
 
+def note_compile(kernel: str) -> None:
+    for progress in _shown:
+        progress.note_compile(kernel)
+
+
 @cache
 def _listen_for_compiles() -> None:
     from fuzzydn.kernels.jit import on_compile
 
-    def notify(kernel: str) -> None:
-        for progress in _shown:
-            progress.note_compile(kernel)
-
-    on_compile(notify)
+    on_compile(note_compile)
 
 
 def _draw(progress: Progress, stop: threading.Event) -> None:

@@ -23,5 +23,5 @@ def save_report(path: Path, command: str, records: Iterable[Record]) -> None:
     from fuzzydn.reports.write import write_report
 
     rows = [record.as_dict() | {"attachments": record.attachments} for record in records]
-    with whole_file(path) as stream:
+    with whole_file(path, cancellable=False) as stream:
         write_report(stream, path, command, rows)

@@ -1,7 +1,6 @@
 """Runs a plan for any command: progress, `--json` lines, the report, the summary, the status."""
 
 import contextlib
-import json
 import signal
 import sys
 import threading
@@ -14,18 +13,18 @@ from typing import NoReturn
 import typer
 
 from fuzzydn.batch import control, runner
-from fuzzydn.batch.clashes import written_by
 from fuzzydn.batch.job import STREAM, Task
 from fuzzydn.batch.output import clear_leftovers
 from fuzzydn.batch.plan import Plan
-from fuzzydn.batch.records import Record, strict
+from fuzzydn.batch.records import Record
 from fuzzydn.cli.console import counted, emit, is_terminal, printable, say
-from fuzzydn.cli.progress import show_progress
+from fuzzydn.cli.progress import note_compile, show_progress
 from fuzzydn.cli.report import check_report, save_report
 from fuzzydn.cli.status import ExitStatus
 from fuzzydn.cli.summary import Tally
 from fuzzydn.errors import FuzzydnError, UsageError
 from fuzzydn.kernels.threads import set_jobs
+from fuzzydn.reports.data import strict_json
 
 
 @dataclass(frozen=True)
@@ -40,10 +39,6 @@ class RunOptions:
     skip_existing: bool = False
     dry_run: bool = False
     debug: bool = False
-
-    @property
-    def wants_previews(self) -> bool:
-        return self.report is not None and self.report.suffix.lower() in (".html", ".htm")
 
 
 def _check(plan: Plan, options: RunOptions) -> None:
@@ -64,7 +59,7 @@ def _check(plan: Plan, options: RunOptions) -> None:
 
 
 def _json_line(record: Record) -> str:
-    return json.dumps(strict(record.as_dict()), allow_nan=False)
+    return strict_json(record.as_dict())
 
 
 def _dry_run(task: Task, plan: Plan, options: RunOptions) -> NoReturn:
@@ -104,14 +99,11 @@ def cancel_on_signals() -> Iterator[None]:
 
 
 def _sweep(plan: Plan, options: RunOptions) -> None:
-    """Clear what killed runs left where this one writes, if it is picking up after them."""
-    first = next(iter(plan.jobs), None)
-    if not (first and (options.skip_existing or first.in_place)):
-        return
-    folders = {path.parent for job in plan.jobs for path in written_by(job)}
+    """Clear what killed runs or workers left in the folders that this run writes to."""
+    folders = {path.parent for job in plan.jobs for path in job.writes}
     folders |= {options.report.parent} if options.report else set()
     if cleared := sum(map(clear_leftovers, folders)):
-        say(f"Removed {counted(cleared, 'unfinished file')} left by an earlier run.")
+        say(f"Removed {counted(cleared, 'unfinished file')} left by a killed process.")
 
 
 def _workers(
@@ -121,7 +113,7 @@ def _workers(
         return contextlib.nullcontext(runner.Threads(task, len(plan.jobs)))
     from fuzzydn.batch.cluster import connect
 
-    return connect(options.scheduler, task, options.jobs, say)
+    return connect(options.scheduler, task, options.jobs, say, note_compile)
 
 
 class _Collector:
@@ -157,11 +149,13 @@ def run_batch(
     if options.dry_run:
         _dry_run(task, plan, options)
     set_jobs(options.jobs)
-    writes = any(job.output for job in plan.jobs) or options.report is not None
+    first = next(iter(plan.jobs), None)
+    writes = bool(options.report or (first and first.output))
     show = None if options.json else show
     collector = _Collector(options, bool(show or options.report), only_prints=not writes)
     started, broken = time.monotonic(), None
-    _sweep(plan, options)
+    if options.skip_existing or (first and first.in_place):
+        _sweep(plan, options)
     with _workers(task, plan, options) as workers, cancel_on_signals():
         with show_progress(len(plan.jobs)) as progress:
             records = runner.run(task, plan.jobs, workers, options.skip_existing, progress.advance)
@@ -177,10 +171,11 @@ def run_batch(
         collector.tally.close(time.monotonic() - started, len(plan.jobs) - progress.finished)
         if options.report:
             save_report(options.report, command, collector.records)
+    if options.scheduler and not control.cancelled():
+        _sweep(plan, options)
     if broken:
         raise broken
     if control.cancelled():
-        first = next(iter(plan.jobs), None)
         resumes = first and first.output not in (None, STREAM) and not first.in_place
         say("Interrupted." + (" Add --skip-existing to finish the job." if resumes else ""))
         raise typer.Exit(ExitStatus.INTERRUPTED)

@@ -22,7 +22,6 @@ class Tally:
         self._debug = debug
         self._notes: Counter[str] = Counter()
         self._counts: Counter[str] = Counter()
-        self._psnr = {"psnr_before": 0.0, "psnr": 0.0}
 
     @property
     def any_failed(self) -> bool:
@@ -46,10 +45,6 @@ class Tally:
             self._note("Left out", record, record.error)
         for warning in record.warnings:
             self._note("Warning", record, warning)
-        if all(0 < (record.results.get(key) or 0) < float("inf") for key in self._psnr):
-            self._counts["scored"] += 1
-            for key in self._psnr:
-                self._psnr[key] += record.results[key]
 
     def _outcomes(self, planned: int | None) -> str:
         counts = self._counts
@@ -70,9 +65,6 @@ class Tally:
 
     def close(self, seconds: float, unfinished: int) -> None:
         self._count_the_rest()
-        if scored := self._counts["scored"]:
-            before, after = (total / scored for total in self._psnr.values())
-            say(f"Mean PSNR: {before:.2f} dB before, {after:.2f} dB after.")
         rest = f", {unfinished:,} not finished" if unfinished else ""
         say(f"{self._outcomes(None)}{rest} in {_duration(seconds)}.")
 

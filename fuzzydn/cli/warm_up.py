@@ -1,0 +1,61 @@
+"""`fuzzydn warm-up`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from fuzzydn.cli import options
+from fuzzydn.cli.completion import complete_method
+from fuzzydn.cli.console import counted, printable, say
+from fuzzydn.errors import FuzzydnError
+
+Methods = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="[METHOD]...",
+        help="Only these methods. Default: every method, and the metrics.",
+        autocompletion=complete_method,
+    ),
+]
+
+
+def _require_writable_cache() -> str:
+    import tempfile
+
+    from fuzzydn.kernels.cache import cache_folder
+
+    folder = cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise FuzzydnError(
+            f"Cannot keep compiled kernels in {folder}: {error.strerror}. Set FUZZYDN_CACHE_DIR to"
+            " a folder that can be written."
+        ) from error
+    return str(folder)
+
+
+def command(methods: Methods = None, debug: options.Debug = False) -> None:
+    """Compile ahead, so that no later run has to.
+
+    It covers every sample type, preset and effort, for pictures and video. The result is kept in
+    FUZZYDN_CACHE_DIR, or else in your cache folder, and that folder may then be made read-only.
+
+    \b
+    Examples:
+      fuzzydn warm-up
+      fuzzydn warm-up auto inrc
+      FUZZYDN_CACHE_DIR=/opt/fuzzydn-kernels fuzzydn warm-up
+    """
+    from fuzzydn.batch.warm_up import steps
+    from fuzzydn.cli.progress import show_progress
+
+    work = list(steps([name for text in methods or () for name in text.split(",")]))
+    folder = _require_writable_cache()
+    with show_progress(len(work), "step") as progress:
+        for number, (name, step) in enumerate(work, 1):
+            say(f"[{number}/{len(work)}] {name}")
+            step()
+            progress.advance()
+    say(f"Ready: {counted(progress.compiled, 'new kernel')} in {printable(folder)}.")

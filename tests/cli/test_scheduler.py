@@ -1,0 +1,181 @@
+"""`--scheduler`, on a real scheduler and worker processes that these tests start on loopback."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+
+from tests.cli.pictures import contents, fill
+
+INRC = ("denoise", "-m", "inrc", "--json")
+ROOT = Path(__file__).parents[2]
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+START_WORKER = """
+import asyncio, sys
+from distributed import Worker
+async def serve():
+    async with Worker(sys.argv[1], nthreads=1, **{options}) as worker:
+        await worker.finished()
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture(autouse=True)
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "60")
+
+
+def start_scheduler():
+    return LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **LOOPBACK)
+
+
+@contextlib.contextmanager
+def workers(client, count, prelude=""):
+    """They run in another folder than the command, as on a real cluster."""
+    present = len(client.nthreads())
+    code = prelude + START_WORKER.format(options=LOOPBACK | {"memory_limit": 0})
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-c", code, client.scheduler.address],
+            cwd="/",
+            env=os.environ | {"PYTHONPATH": str(ROOT)},
+            stderr=subprocess.DEVNULL,
+        )
+        for _ in range(count)
+    ]
+    try:
+        client.wait_for_workers(present + count, timeout=120)
+        yield
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="module")
+def client():
+    with start_scheduler() as cluster, Client(cluster) as client, workers(client, 2):
+        yield client
+
+
+def without_times(run):
+    return [record | {"seconds": 0} for record in run.records]
+
+
+def test_a_cluster_gives_what_a_local_run_gives(cli, client):
+    fill(Path("in"), 12)
+    Path("in/empty.png").touch()
+    arguments = (*INRC, "--reference", "in", "--masks", "out/masks", "in", "out/pictures")
+    local = cli(*arguments)
+    Path("out").rename("local")
+    remote = cli(*arguments, "--scheduler", client.scheduler.address)
+    assert without_times(remote) == without_times(local)
+    assert remote.status == local.status == 1
+    assert contents(Path("out")) == contents(Path("local"))
+    assert len(contents(Path("out"))) == 24
+
+
+def test_clips_run_on_a_cluster(cli, client):
+    Path("in").mkdir()
+    frame = bytes([100, 100, 255, 100, 100, 100, 100, 100] * 32)
+    for name in ("a", "b"):
+        Path(f"in/{name}.y4m").write_bytes(
+            b"YUV4MPEG2 W16 H16 F25:1 Cmono\n" + (b"FRAME\n" + frame) * 3
+        )
+    assert cli("video", "-m", "median", "in", "local").status == 0
+    run = cli("video", "-m", "median", "in", "out", "--scheduler", client.scheduler.address)
+    assert run.status == 0, run.stderr
+    assert contents(Path("out")) == contents(Path("local")) != contents(Path("in"))
+
+
+def test_a_worker_without_fuzzydn(cli, client):
+    fill(Path("in"), 1)
+    with workers(client, 1, "import sys; sys.modules['fuzzydn'] = None"):
+        run = cli(*INRC, "in", "out", "--scheduler", client.scheduler.address)
+    assert run.status == 1
+    assert "cannot import fuzzydn" in run.stderr
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("after_renaming", [False, True])
+def test_a_killed_worker_loses_nothing(cli, client, after_renaming):
+    def arm():
+        replace = os.replace
+
+        def die(source, target):
+            is_output = ".fuzzydn-" in str(source)
+            if after_renaming or not is_output:
+                replace(source, target)
+            if is_output:
+                os.kill(os.getpid(), signal.SIGKILL)
+
+        os.replace = die
+
+    cli(*INRC, fill(Path("in"), 12), "local")
+    others = set(client.nthreads())
+    with workers(client, 1):
+        (victim,) = set(client.nthreads()) - others
+        client.run(arm, workers=[victim])
+        run = cli(*INRC, "--in-place", "in", "--scheduler", client.scheduler.address)
+        assert victim not in client.nthreads()
+    assert (run.status, len(run.records)) == (0, 12)
+    assert sum(record["status"] == "skipped" for record in run.records) == after_renaming
+    assert contents(Path("in")) == contents(Path("local"))
+
+
+def test_scheduler_local_starts_its_own_workers(cli, cli_process):
+    cli(*INRC, fill(Path("in"), 3), "local")
+    run = cli_process(*INRC, "-j", "1", "in", "out", "--scheduler", "local")
+    assert (run.status, len(run.records)) == (0, 3)
+    assert run.stderr.startswith("3 done")
+    assert run.stderr.count("\n") == 1
+    assert contents(Path("out")) == contents(Path("local"))
+
+
+def test_only_a_few_jobs_are_in_flight_and_a_lost_scheduler_ends_the_run(cli):
+    fill(Path("in"), 30)
+    seen = []
+
+    def close_once_jobs_wait():
+        while len(cluster.scheduler.tasks) < 8 and not done.wait(0.05):
+            pass
+        done.wait(0.5)
+        seen.append(len(cluster.scheduler.tasks))
+        cluster.close()
+
+    cluster, done = start_scheduler(), threading.Event()
+    closing = threading.Thread(target=close_once_jobs_wait)
+    closing.start()
+    run = cli(*INRC, "in", "out", "--scheduler", cluster.scheduler_address)
+    done.set()
+    closing.join()
+    assert (run.status, seen) == (1, [8])
+    assert "has no workers" in run.stderr
+    assert "Lost the Dask scheduler" in run.stderr
+
+
+def test_an_unreachable_scheduler(cli, monkeypatch):
+    fill(Path("in"), 1)
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.3")
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # Held but never listening, so nothing else can answer.
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        run = cli(*INRC, "in", "out", "--scheduler", address)
+    assert run.status == 1
+    assert f"Cannot reach a Dask scheduler at {address}" in run.stderr
+
+
+def test_the_missing_extra(cli, monkeypatch):
+    fill(Path("in"), 1)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    run = cli(*INRC, "in", "out", "--scheduler", "local")
+    assert run.status == 2
+    assert "pip install '.[dask]'" in run.stderr
