@@ -3,5 +3,5 @@
 method: frf
 presets:
   impulses:
-    description: For impulses alone, so that texture is not taken for Gaussian noise.
+    description: The thresholds for no Gaussian noise, which catch more impulses and more texture.
     sigma: 0
