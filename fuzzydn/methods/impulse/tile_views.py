@@ -22,7 +22,7 @@ def whole_levels(planes: Planes, source: Raster) -> Planes:
 
     For an 8-bit picture that is `planes` itself.
     """
-    if source.is_integer and source.peak == 255:
+    if source.samples.dtype == np.uint8 and source.peak == 255:
         return planes
     rounded = np.empty_like(planes)
     _round_levels(planes, rounded)
