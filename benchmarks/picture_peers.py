@@ -1,5 +1,6 @@
 """Other programs' filters for pictures, behind one interface."""
 
+import re
 import shutil
 import subprocess
 import tempfile
@@ -39,10 +40,13 @@ class Peer:
 
 
 def versions() -> str:
-    return (
-        f"SciPy {version('scipy')}, OpenCV {cv2.__version__}, scikit-image"
-        f" {version('scikit-image')}, ffmpeg {imageio_ffmpeg.get_ffmpeg_version()}"
-    )
+    found = {name: version(name) for name in ("SciPy", "scikit-image")}
+    found |= {"OpenCV": cv2.__version__, "ffmpeg": imageio_ffmpeg.get_ffmpeg_version()}
+    for name, program in (("ImageMagick", "mogrify"), ("G'MIC", "gmic")):
+        if shutil.which(program):
+            printed = subprocess.run([program, "-version"], capture_output=True, text=True).stdout
+            found[name] = next(iter(re.findall(r"\d+\.\d+\.\d+", printed)), "of unknown version")
+    return "Installed: " + ", ".join(f"{name} {number}" for name, number in found.items())
 
 
 def scipy_median(image: Image) -> Image:

@@ -19,6 +19,7 @@ def run(bench: Bench) -> Section:
     few, many = (folder_of(files, size, scratch / str(size)) for size in (count // 10, count))
     brief = run_fuzzydn("denoise", "-m", "inrc", few, scratch / "few")
     own = run_fuzzydn("denoise", "-m", "inrc", many, scratch / "many")
+    alone = run_fuzzydn("denoise", "-m", "inrc", many, scratch / "alone", cores=1)
     loop = run_command(*SCRIPTS, "loop", many, scratch / "loop")
     text = (
         f"`fuzzydn denoise -m inrc` on {count:,} pictures of {SIDE} x {SIDE}, half PNG and half"
@@ -29,6 +30,7 @@ def run(bench: Bench) -> Section:
     peaks = f"{own.peak_mib:.0f} MiB against {brief.peak_mib:.0f} MiB"
     targets = [
         no_longer("thumbnails, against a bare loop", own.seconds, loop.seconds, 1.5),
+        no_longer("thumbnails on one core, against a bare loop", alone.seconds, loop.seconds, 1.5),
         Target(
             "peak memory at ten times the files", growth, "at most", 1.1, "times as much", peaks
         ),
