@@ -29,7 +29,7 @@ PICTURE_SUFFIXES = {
 _CLIPS = "3g2 3gp asf avi dv flv m2ts m2v m4v mkv mov mp4 mpeg mpg mts mxf ogv ts vob webm wmv y4m"
 CLIP_SUFFIXES = frozenset(f".{suffix}" for suffix in _CLIPS.split())
 
-RAW = "camera RAW"
+RAW, MICROSCOPE = "camera RAW", "proprietary microscope"
 UNSUPPORTED_SUFFIXES = {
     f".{suffix}": name
     for name, suffixes in {
@@ -54,7 +54,7 @@ UNSUPPORTED_SUFFIXES = {
         "QOI": "qoi",
         "DDS": "dds",
         "icon": "ico icns",
-        "microscope": "czi lif lsm nd2 ndpi oib oir stk svs vsi dm3 dm4 mrc",
+        MICROSCOPE: "czi lif lsm nd2 ndpi oib oir stk svs vsi dm3 dm4 mrc",
     }.items()
     for suffix in suffixes.split()
 }
@@ -62,7 +62,7 @@ UNSUPPORTED_SUFFIXES = {
 
 _ADVICE = {
     RAW: "Develop it to a 16-bit TIFF first, with darktable or RawTherapee for example.",
-    "microscope": "Export it as OME-TIFF first, with Fiji or Bio-Formats for example.",
+    MICROSCOPE: "Export it as OME-TIFF first, with Fiji or Bio-Formats for example.",
     **dict.fromkeys(
         ("OpenEXR", "Radiance HDR", "PFM", "FITS"), "Convert it to a floating-point TIFF first."
     ),

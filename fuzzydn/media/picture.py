@@ -32,6 +32,19 @@ class Metadata:
     def metadata(self) -> "Metadata":
         return self
 
+    def comments(self) -> list[bytes]:
+        """`text` for formats that have only unnamed comments."""
+        lines = (text if key == "Comment" else f"{key}: {text}" for key, text in self.text)
+        return [line.encode("utf-8", "surrogateescape") for line in lines]
+
+
+def decoded_text(data: bytes) -> str:
+    """Text from a format that does not say how it is encoded."""
+    try:
+        return data.rstrip(b"\0").decode()
+    except UnicodeDecodeError:
+        return data.rstrip(b"\0").decode("latin-1")
+
 
 class Stored(Protocol):
     """A format's own notes on a file, from which it writes the same kind of file again."""
@@ -85,7 +98,7 @@ def channel_count(page: Page) -> int:
     return page.shape[2] if page.ndim == 3 else 1
 
 
-def row_bands(page: Page, size: int = 1 << 20) -> list[slice]:
-    """Runs of rows of about `size` bytes, which keep the temporaries of a huge page small."""
-    rows = max(1, size * len(page) // page.nbytes)
+def row_bands(page: Page, size: int = 1 << 20, multiple: int = 1) -> list[slice]:
+    """Bands of about `size` bytes. All but the last hold a `multiple` of rows."""
+    rows = max(1, size * len(page) // page.nbytes // multiple) * multiple
     return [slice(top, min(top + rows, len(page))) for top in range(0, len(page), rows)]
