@@ -7,6 +7,7 @@ from typing import Self
 
 from rich import progress as rich
 from rich.console import Console
+from rich.live import Live
 from rich.table import Column
 
 from fuzzydn.batch import control
@@ -16,6 +17,8 @@ from fuzzydn.cli.console import around_each_line, printable
 class Bars:
     def __init__(self, total: int, unit: str, started: float) -> None:
         self._unit, self._started = unit, started
+        self._console = Console(file=sys.stderr)
+        self._live: Live | None = None
         self._display = rich.Progress(
             rich.SpinnerColumn(),
             rich.TextColumn(
@@ -26,11 +29,7 @@ class Bars:
             rich.TextColumn("{task.fields[rate]}"),
             rich.TimeRemainingColumn(),
             rich.TextColumn("left"),
-            console=Console(file=sys.stderr),
-            auto_refresh=False,
-            transient=True,
-            redirect_stdout=False,
-            redirect_stderr=False,
+            console=self._console,
             speed_estimate_period=120,
         )
         self._whole = self._display.add_task(f"{unit}s", total=total, rate="")
@@ -38,12 +37,31 @@ class Bars:
         self._lines = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
-        self._guard = self._lines.enter_context(around_each_line(self._display.stop))
+        self._guard = self._lines.enter_context(around_each_line(self._erase))
         return self
 
     def __exit__(self, *_: object) -> None:
         with self._lines, self._guard:
-            self._display.stop()
+            self._erase()
+
+    def _erase(self) -> None:
+        # A restarted display would wipe the lines printed since, so each is used once.
+        if self._live:
+            self._live.stop()
+            self._live = None
+
+    def _draw(self) -> None:
+        if not self._live:
+            self._live = Live(
+                self._display,
+                console=self._console,
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._live.start()
+        self._live.refresh()
 
     def update(self, finished: int) -> None:
         rate = finished / (time.monotonic() - self._started)
@@ -58,8 +76,7 @@ class Bars:
             part = self._parts[name]
             self._display.update(part, completed=done, rate=_rate(speeds.get(part), "frame"))
         with self._guard:
-            self._display.start()  # A printed line has taken the bars off the screen.
-            self._display.refresh()
+            self._draw()
 
 
 def _rate(per_second: float | None, unit: str) -> str:

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -58,6 +59,8 @@ def workers(client, count, prelude=""):
         for process in processes:
             process.kill()
             process.wait()
+        while len(client.nthreads()) > present:
+            time.sleep(0.02)
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,40 @@
+from fuzzydn.batch.warm_up import recipes_of, steps
+from fuzzydn.methods.registry import method_names
+from tests.cli.pictures import save, specked
+
+# A method whose kernels are few, because this test has to compile them afresh.
+METHOD = "median"
+
+
+def test_after_warming_up_nothing_compiles(cli_process, tmp_path):
+    env = {"FUZZYDN_CACHE_DIR": tmp_path / "kernels"}
+    save(tmp_path / "in/colour.png")
+    save(tmp_path / "in/deep.png", specked()[:, :, 0].astype("u2") * 257)
+    save(tmp_path / "in/float.tif", specked()[:, :, 0].astype("f4"))
+    denoise = ("denoise", "-m", METHOD)
+    first = cli_process(*denoise, tmp_path / "in/colour.png", tmp_path / "out", env=env)
+    assert "Compiling" in first.stderr
+    assert "compiling kernel 1" in first.stderr
+    assert cli_process("warm-up", METHOD, env=env).status == 0
+    kernels = set((tmp_path / "kernels").iterdir())
+    later = cli_process(*denoise, tmp_path / "in", tmp_path / "out", env=env)
+    assert later.stderr.startswith("3 done")
+    assert set((tmp_path / "kernels").iterdir()) == kernels
+
+
+def test_by_default_everything_is_covered():
+    names = [name for name, _ in steps()]
+    kinds = ("pictures", "video")
+    assert {f"{method} on {kind}" for method in method_names() for kind in kinds} < set(names)
+    assert {"metrics", "inspect"} < set(names)
+    efforts = {recipe.stages[0].settings.effort for recipe in recipes_of("auto")}
+    assert efforts == {"fast", "balanced", "best"}
+
+
+def test_a_cache_that_cannot_be_written_is_an_error(cli, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("FUZZYDN_CACHE_DIR", str(tmp_path / "file/kernels"))
+    run = cli("warm-up", METHOD)
+    assert run.status == 1
+    assert "FUZZYDN_CACHE_DIR" in run.stderr
+    assert cli("warm-up", "no-such-method").status == 2
