@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzydn.batch.job import Job, Task
+from fuzzydn.batch.either_kind import is_clip, memory_for
+from fuzzydn.batch.job import STREAM, Job, Task
 from fuzzydn.batch.masks import write_masks
 from fuzzydn.batch.measuring import EXACT_FORMATS
 from fuzzydn.batch.noising import noisy_picture
 from fuzzydn.batch.output import whole_file
-from fuzzydn.batch.pictures import asked_format, read_source, working_memory
+from fuzzydn.batch.pictures import asked_format, read_source
 from fuzzydn.batch.records import Record
+from fuzzydn.errors import FuzzydnError
 from fuzzydn.media import formats
 from fuzzydn.media.files import read_picture, write_picture
 from fuzzydn.media.limits import MAX_PIXELS
@@ -41,7 +43,7 @@ class AddNoiseTask(Task):
     max_pixels: int | None = None
 
     def memory(self, job: Job) -> int:
-        return working_memory(job.source)
+        return memory_for(job.source)
 
     def _write(self, noisy: Picture, job: Job) -> list[str]:
         """Whether WebP or TIFF loses anything depends on the file, so the result is read back."""
@@ -65,18 +67,27 @@ class AddNoiseTask(Task):
         picture = read_source(job.source, self.max_pixels)
         noisy, hits = noisy_picture(picture, self.noises, generator_for(self.seed, job.name))
         if job.mask:
-            marks = [np.atleast_3d(hit).any(axis=2) * np.uint8(255) for hit in hits]
+            marks = [np.atleast_3d(hit).max(axis=2).astype(np.uint8) * 255 for hit in hits]
             write_masks(marks, picture, job.mask)
         return job.record(warnings=self._write(noisy, job))
 
     def _add_to_clip(self, job: Job) -> Record:
         from fuzzydn.batch.clip_noise_task import ClipNoiseTask
 
-        return ClipNoiseTask(self.noises, self.seed)(job)
+        record = ClipNoiseTask(self.noises, self.seed, max_pixels=self.max_pixels)(job)
+        record.parameters = {}
+        if job.mask:
+            record.warnings.append("--masks is for pictures; a clip gets none.")
+        return record
 
     def __call__(self, job: Job) -> Record:
         assert job.output is not None
-        is_clip = "clip" in map(formats.kind_of, (job.source, job.output))
-        record = self._add_to_clip(job) if is_clip else self._add_to_picture(job)
+        writes_clip = job.output != STREAM and is_clip(job.output)
+        if is_clip(job.source) or (writes_clip and formats.kind_of(job.source) == "other"):
+            record = self._add_to_clip(job)
+        elif writes_clip:
+            raise FuzzydnError(f"It is one picture, but {job.output} names a clip. Rename DEST.")
+        else:
+            record = self._add_to_picture(job)
         record.results = {"noise": describe(self.noises), "seed": self.seed, **record.results}
         return record

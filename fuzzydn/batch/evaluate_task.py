@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, replace
 
+from fuzzydn.batch.clip_plan import is_pattern, one_clip
+from fuzzydn.batch.either_kind import is_clip, memory_for
 from fuzzydn.batch.job import Job, Task
 from fuzzydn.batch.measuring import read_reference, require_reference, undefined_scores
-from fuzzydn.batch.pictures import read_source, working_memory
+from fuzzydn.batch.pictures import read_source
 from fuzzydn.batch.plan import Plan, plan_inputs
 from fuzzydn.batch.records import Record
 from fuzzydn.batch.scoring import score_pictures
 from fuzzydn.batch.sources import CLIPS, PICTURES, as_path, find_sources
+from fuzzydn.errors import FuzzydnError
 from fuzzydn.media import formats
 from fuzzydn.metrics.gates import Gate
-from fuzzydn.metrics.names import FIELDS
+from fuzzydn.metrics.names import DEFAULT_METRICS, FIELDS
 from fuzzydn.reports.previews import Previews
 
 
@@ -20,6 +23,8 @@ def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
 
     Under a gate, a file that cannot be scored fails too, rather than being left out.
     """
+    if is_pattern(clean) or is_pattern(test):
+        return Plan([Job(one_clip(test), None, as_path(test).name, one_clip(clean))])
     plan = plan_inputs([test], PICTURES + CLIPS, references=clean)
     left_out = [replace(record, status="failed") if gated else record for record in plan.left_out]
     clean_folder, test_folder = as_path(clean), as_path(test)
@@ -42,23 +47,24 @@ def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
 
 @dataclass(frozen=True)
 class EvaluateTask(Task):
-    picture_metrics: tuple[str, ...]
-    clip_metrics: tuple[str, ...]
+    """Without `metrics`, pictures and clips each get their usual ones."""
+
+    metrics: tuple[str, ...] | None = None
     gates: tuple[Gate, ...] = ()
     previews: Previews | None = None
     max_pixels: int | None = None
 
     def memory(self, job: Job) -> int:
-        return working_memory(job.source)
+        return memory_for(job.source)
 
-    def _with_gated(self, metrics: tuple[str, ...]) -> tuple[str, ...]:
+    def _metrics(self, usual: tuple[str, ...]) -> tuple[str, ...]:
         gated = (FIELDS[gate.field].metric for gate in self.gates)
-        return tuple(dict.fromkeys((*metrics, *gated)))
+        return tuple(dict.fromkeys((*(self.metrics or usual), *gated)))
 
     def _score_picture(self, job: Job) -> Record:
         test = read_source(job.source, self.max_pixels)
         clean = read_reference(job, self.max_pixels)
-        scores = score_pictures(clean, test, self._with_gated(self.picture_metrics))
+        scores = score_pictures(clean, test, self._metrics(DEFAULT_METRICS))
         record = job.record(results=scores, warnings=undefined_scores(scores))
         if self.previews:
             record.attachments |= self.previews.make(job.name, test, clean=clean)
@@ -66,14 +72,22 @@ class EvaluateTask(Task):
 
     def _score_clip(self, job: Job) -> Record:
         from fuzzydn.batch.clip_evaluate_task import ClipEvaluateTask
+        from fuzzydn.batch.clip_scoring import CLIP_METRICS
 
-        return ClipEvaluateTask(self._with_gated(self.clip_metrics), self.previews)(job)
+        return ClipEvaluateTask(self._metrics(CLIP_METRICS), self.previews, self.max_pixels)(job)
 
     def __call__(self, job: Job) -> Record:
         assert job.reference is not None
-        require_reference(job)
-        is_clip = "clip" in map(formats.kind_of, (job.source, job.reference))
-        record = self._score_clip(job) if is_clip else self._score_picture(job)
+        if not is_pattern(job.reference):
+            require_reference(job)
+        pair = (job.source, job.reference)
+        clips = [path for path in pair if is_clip(path)]
+        if clips and any(formats.kind_of(path) == "picture" for path in {*pair} - {*clips}):
+            raise FuzzydnError(
+                f"It is paired with {job.reference}, but one is a clip and the other a picture."
+                " Check that they belong together."
+            )
+        record = self._score_clip(job) if clips else self._score_picture(job)
         record.results = {"reference": str(job.reference), **record.results}
         if complaints := [text for gate in self.gates if (text := gate.complaint(record.results))]:
             record.status, record.error = "failed", " ".join(complaints)

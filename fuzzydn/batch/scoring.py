@@ -26,7 +26,7 @@ def _left_out(clean: Picture, test: Picture, index: int) -> NDArray[np.bool_] | 
     both_have_alpha = clean.layout_of(index).alpha and test.layout_of(index).alpha
     if both_have_alpha and own.shape[:2] == other.shape[:2]:
         masks.append((own[:, :, -1] == 0) & (other[:, :, -1] == 0))
-    return np.logical_or.reduce(masks) if masks else None
+    return np.logical_or.reduce(masks) if any(mask.any() for mask in masks) else None
 
 
 def _check_alike(clean: Picture, test: Picture) -> None:

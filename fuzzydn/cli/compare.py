@@ -84,7 +84,7 @@ def command(
     \b
     Examples:
       fuzzydn compare clean/ -n random:10% -n random:30% -m auto -m inrc -m median
-      fuzzydn compare lena.png -n gaussian:10+random:5% -m auto -m inrc,fuzzyshrink --seeds 5
+      fuzzydn compare photo.png -n gaussian:10+random:5% -m auto -m inrc,fuzzyshrink --seeds 5
       fuzzydn compare clean/ -n gaussian:10 -n gaussian:20 -m auto -m fcg --report methods.html
     """
     from fuzzydn.batch.plan import plan_inputs

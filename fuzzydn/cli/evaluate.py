@@ -47,7 +47,7 @@ def command(
       fuzzydn evaluate --fail-below psnr=30 --fail-above mae=4 clean/ out/
       fuzzydn evaluate --metric accuracy hit/ changed/
     """
-    metrics = parse_metrics(metric)
+    metrics = parse_metrics(metric) if metric else None
     gates = parse_gates("below", fail_below) + parse_gates("above", fail_above)
 
     from fuzzydn.batch.evaluate_task import EvaluateTask, plan_pairs
@@ -55,8 +55,7 @@ def command(
     from fuzzydn.reports.previews import previews_for
 
     plan = plan_pairs(clean, test, gated=bool(gates))
-    clip_metrics = metrics if metric else ("psnr", "ssim", "mae", "ptsdnr")
     previews = previews_for(report, len(plan.jobs))
-    task = EvaluateTask(metrics, clip_metrics, gates, previews, max_pixels)
+    task = EvaluateTask(metrics, gates, previews, max_pixels)
     run = RunOptions(jobs, json, report, shard, scheduler, debug=debug)
     run_batch("evaluate", task, plan, run, show_scores)

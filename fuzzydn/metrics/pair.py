@@ -28,12 +28,17 @@ class Pair:
     valid: NDArray[np.bool_] | None = None
 
 
-def size_text(samples: NDArray[Any]) -> str:
+def _size(samples: NDArray[Any]) -> str:
     return f"{samples.shape[1]} x {samples.shape[0]}"
 
 
-def _valid(clean: NDArray[Any], test: NDArray[Any]) -> NDArray[np.bool_] | None:
-    valid = np.asarray(np.isfinite(clean).all(axis=2)) if clean.dtype.kind == "f" else None
+def _valid(
+    clean: NDArray[Any], test: NDArray[Any], ignored: NDArray[np.bool_] | None
+) -> NDArray[np.bool_] | None:
+    valid = None if ignored is None else ~ignored
+    if clean.dtype.kind == "f":
+        finite = np.asarray(np.isfinite(clean).all(axis=2))
+        valid = finite if valid is None else valid & finite
     if test.dtype.kind == "f":
         broken = ~np.isfinite(test).all(axis=2)
         if count := np.count_nonzero(broken if valid is None else broken & valid):
@@ -69,8 +74,8 @@ def make_pair(
     """Both are `(height, width, channels)`. Grey is repeated to face a colour picture."""
     if clean.shape[:2] != test.shape[:2]:
         raise UsageError(
-            f"The sizes differ: the clean picture is {size_text(clean)} and the one under test"
-            f" {size_text(test)}. Check that they belong together."
+            f"The sizes differ: the clean picture is {_size(clean)} and the one under test"
+            f" {_size(test)}. Check that they belong together."
         )
     channels = {clean.shape[2], test.shape[2]}
     if channels == {1, 3}:
@@ -81,9 +86,7 @@ def make_pair(
             f"The channels differ: the clean picture has {clean.shape[2]} and the one under test"
             f" {test.shape[2]}. Convert one of them."
         )
-    valid = _valid(clean, test)
-    if ignored is not None and ignored.any():
-        valid = ~ignored if valid is None else valid & ~ignored
+    valid = _valid(clean, test, ignored)
     own, other = _raster(clean, scales[0], valid), _raster(test, scales[1], valid)
     return Pair(_facing(own, other), _facing(other, own), valid)
 

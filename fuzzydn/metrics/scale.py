@@ -16,7 +16,8 @@ from fuzzydn.kernels.scale import Scale
 Pages = Sequence[NDArray[Any]]
 
 _PEAK_OF_TYPE = {"bool": 1, "uint8": 255, "uint16": 65535}
-_USUAL_PEAKS = (1, 255, 65535)
+_USUAL_PEAKS = {1: 1 / 256, 255: 16, 65535: 256}
+"""Each with the least that a float picture's brightest sample must reach to be taken for it."""
 _SAME_UNITS = 12
 """Pictures whose mean sizes are within this factor share their units: 1 and 255 are far apart."""
 
@@ -24,7 +25,8 @@ _SAME_UNITS = 12
 def finite_range(pages: Pages) -> tuple[float, float]:
     low, high = math.inf, -math.inf
     for page in pages:
-        values = page[np.isfinite(page)] if page.dtype.kind == "f" else page
+        is_whole = page.size and np.isfinite([page.min(), page.max()]).all()
+        values = page if is_whole else page[np.isfinite(page)]
         if values.size:
             low, high = min(low, float(values.min())), max(high, float(values.max()))
     return (low, high) if low <= high else (0.0, 0.0)
@@ -36,9 +38,11 @@ def nominal_scale(pages: Pages) -> Scale:
     if dtype.name in _PEAK_OF_TYPE:
         return Scale(0, _PEAK_OF_TYPE[dtype.name])
     low, high = finite_range(pages)
-    for peak in _USUAL_PEAKS if dtype.kind == "f" else _USUAL_PEAKS[1:]:
+    is_float = dtype.kind == "f"
+    for peak, least in _USUAL_PEAKS.items():
+        plausible = (high >= least or low == high) if is_float else peak > 1
         # Unclipped noise may overshoot a usual range, by up to half of it.
-        if low >= -peak / 2 and high <= 1.5 * peak and (high >= peak / 256 or low == high == 0):
+        if plausible and low >= -peak / 2 and high <= 1.5 * peak:
             return Scale(0, peak)
     return Scale(low, high if high > low else low + max(1, abs(low)))
 

@@ -22,6 +22,8 @@ from fuzzydn.metrics.structure import multiscale_similarity, structural_similari
 Scores = dict[str, float | None]
 """By field name. None where a metric is not defined for the pictures."""
 
+Masks = Sequence[NDArray[np.bool_] | None]
+
 _MEASURES: dict[str, Callable[[Pair], dict[str, Ratio]]] = {
     "psnr": errors,
     "mse": errors,
@@ -39,22 +41,35 @@ _MEASURES: dict[str, Callable[[Pair], dict[str, Ratio]]] = {
 }
 
 
+def _scales(clean: Pages, test: Pages, ignored: Masks) -> tuple[Scale, Scale]:
+    """From the pixels that count: a no-data value may lie far outside the picture's range."""
+
+    def counted(pages: Pages) -> Pages:
+        return [
+            page[~mask] if mask is not None and mask.shape == page.shape[:2] else page
+            for page, mask in zip(pages, ignored, strict=True)
+        ]
+
+    return common_scales(counted(clean), counted(test))
+
+
 def score_pages(
     clean: Pages,
     test: Pages,
     names: Sequence[str] = DEFAULT_METRICS,
     peak: float | None = None,
-    ignored: Sequence[NDArray[np.bool_] | None] | None = None,
+    ignored: Masks | None = None,
 ) -> Scores:
     """One score for all pages, each `(height, width, channels)`; PSNR comes from their joint MSE.
 
     `ignored` marks, for each page, pixels to leave out; NaN in `clean` does that too.
     """
-    scales = (Scale(0, peak),) * 2 if peak else common_scales(clean, test)
+    ignored = ignored or [None] * len(clean)
+    scales = (Scale(0, peak),) * 2 if peak else _scales(clean, test, ignored)
     measures = dict.fromkeys(_MEASURES[name] for name in names if name in _MEASURES)
     sums: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.zeros(2))
     has_data = False
-    for own, other, left_out in zip(clean, test, ignored or [None] * len(clean), strict=True):
+    for own, other, left_out in zip(clean, test, ignored, strict=True):
         pair = make_pair(own, other, scales, left_out)
         if pair.valid is None or pair.valid.any():
             has_data = True

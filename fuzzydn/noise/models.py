@@ -131,7 +131,7 @@ def _add_to_band(
     for noise in noises:
         if noise.kind in _HITS:
             struck = _HITS[noise.kind](rng, band.shape, noise.level)
-            levels[struck] = _impulse_levels(rng, noise, np.count_nonzero(struck))
+            levels[struck] = _impulse_levels(rng, noise, int(np.count_nonzero(struck)))
             hit |= struck
         else:
             # A sample that already lay outside the scale is not pulled into it.

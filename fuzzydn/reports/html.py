@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -82,8 +83,9 @@ def _columns(rows: Sequence[Row]) -> list[str]:
 
 
 def _shared_folder(rows: Sequence[Row]) -> str:
-    start = os.path.commonprefix([row["input"] for row in rows])
-    return start[: start.rfind(os.sep) + 1]
+    folders = zip(*(row["input"].split(os.sep)[:-1] for row in rows), strict=False)  # noqa: PTH206
+    shared = takewhile(lambda names: len(set(names)) == 1, folders)
+    return "".join(names[0] + os.sep for names in shared)
 
 
 def _best_cells(means: Sequence[Row]) -> set[tuple[int, str]]:

@@ -7,16 +7,21 @@ const ZOOMS = [2, 4, 8, 16];
 const GAINS = [2, 4, 8, 16, 32];
 const TYPICAL_SWING = 48;
 const PAIRS = [["before", "after"], ["clean", "after"], ["before", "clean"]];
-const view = { row: null, crop: 0, sides: 0, zoom: null, drawing: 0 };
+const view = { row: null, crop: 0, sides: 0, zoom: null, drawing: 0, centre: [0.5, 0.5], move: null };
 
+const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 const address = (image) => `data:image/webp;base64,${images[image]}`;
 const cellText = (row, name) => row.cells[fields.findIndex((field) => field.dataset.field === name)]?.textContent ?? "";
 
 // Whole pixels, so that enlarged ones stay square and sharp.
+function offset(room, size, centre) {
+  return Math.round(size <= room ? (room - size) / 2 : clamp(room / 2 - centre * size, room - size, 0));
+}
+
 function place(picture, box, zoom) {
   const stage = picture.closest(".stage");
   const [width, height] = [box[2] * zoom, box[3] * zoom];
-  const [left, top] = [(stage.clientWidth - width) >> 1, (stage.clientHeight - height) >> 1];
+  const [left, top] = [offset(stage.clientWidth, width, view.centre[0]), offset(stage.clientHeight, height, view.centre[1])];
   picture.style.cssText = `width:${width}px;height:${height}px;left:${left}px;top:${top}px`;
 }
 
@@ -48,7 +53,7 @@ async function drawDifference(crop, sides, title) {
   steps.forEach((step, at) => { first.data[at] = at % 4 === 3 ? 255 : 128 + gain * step; });
   const canvas = Object.assign(byId("removed"), { width: first.width, height: first.height });
   canvas.getContext("2d").putImageData(first, 0, 0);
-  byId("removed-caption").textContent = size ? `${title}, amplified ${gain} times. Grey is no change.` : `${title}: none in this crop.`;
+  byId("removed-caption").textContent = size ? `${title}, amplified ${gain} times. Grey is no change. Drag to move.` : `${title}: none in this crop.`;
 }
 
 function showOverview(preview, box) {
@@ -63,7 +68,7 @@ function showOverview(preview, box) {
 function showPictures(preview) {
   const chosen = Math.min(view.crop, preview.crops.length - 1), crop = preview.crops[chosen];
   const filtered = "after" in crop.images;
-  const labels = { before: filtered ? "Before" : "Under test", after: "After", clean: "Original" };
+  const labels = { before: filtered ? "Before" : "clean" in crop.images ? "Under test" : "Picture", after: "After", clean: "Original" };
   const pairs = PAIRS.filter((pair) => pair.every((side) => side in crop.images)).slice(0, 2);
   const pair = Math.min(view.sides, pairs.length - 1), sides = pairs[pair] ?? ["before", "before"];
   byId("removed-figure").hidden = !pairs.length;
@@ -85,6 +90,13 @@ function showPictures(preview) {
     const title = !filtered ? "Difference" : sides[0] === "before" ? "Removed noise" : "Remaining error";
     drawDifference(crop, sides, title);
   }
+  view.move = (steps) => {
+    view.centre = [stage.clientWidth, stage.clientHeight].map((room, axis) => {
+      const size = crop.box[2 + axis] * zoom, edge = Math.min(room / size, 1) / 2;
+      return clamp(view.centre[axis] - steps[axis] / size, edge, 1 - edge);
+    });
+    for (const picture of document.querySelectorAll(".large .layer > *")) place(picture, crop.box, zoom);
+  };
 }
 
 function showFacts(row, detail) {
@@ -133,6 +145,7 @@ for (const slider of sliders) {
     for (const other of sliders) other.value = slider.value;
   };
 }
+byId("removed-figure").onpointermove = (event) => event.buttons && view.move([event.movementX, event.movementY]);
 byId("previous").onclick = () => show(neighbour("previousElementSibling"));
 byId("next").onclick = () => show(neighbour("nextElementSibling"));
 records.tBodies[0].onclick = records.tBodies[0].onkeydown = (event) => {
