@@ -8,7 +8,10 @@ import numpy as np
 
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.methods.apply import resolved_parameters
+from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.recipe import Recipe, Stage
+from fuzzydn.methods.temporal import frstf
+from fuzzydn.methods.temporal.auto_video import AutoVideo
 from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame, advice
 from fuzzydn.methods.temporal.frames import FilteredFrame, Frame, FrameFilter, FrameLayout, Plane
 
@@ -17,28 +20,43 @@ __all__ = ["FilteredFrame", "Frame", "FrameLayout", "VideoFilter", "inspect_fram
 TEMPORAL_METHODS = ("auto", "frstf")
 
 
-def _frame_filter(stage: Stage, layout: FrameLayout, motion_mask: bool) -> FrameFilter:
+def _frame_filter(stage: Stage, layout: FrameLayout) -> FrameFilter:
+    if stage.name == "auto":
+        return AutoVideo(stage, layout)
+    if stage.name == "frstf":
+        return frstf.Frstf(stage.settings, layout)
     return FrameByFrame(stage, layout)
 
 
 class _Chain:
-    """Every stage of a recipe, on the frames of a progressive clip or on one field of each."""
+    """Every stage of a recipe, on the frames of a progressive clip or on one field of each.
+
+    The motion mask is FRSTF's. It looks at what that method is given, or else at the result, where
+    noise no longer hides motion.
+    """
 
     def __init__(self, recipe: Recipe, layout: FrameLayout, motion_mask: bool) -> None:
-        self.filters = [_frame_filter(stage, layout, motion_mask) for stage in recipe.stages]
+        self.filters = [_frame_filter(stage, layout) for stage in recipe.stages]
         self.finished: deque[FilteredFrame] = deque()
-        self._motion_mask = motion_mask
+        names = [stage.name for stage in recipe.stages]
+        self._mask_at, settings = len(names), frstf.Settings()
+        if "frstf" in names:
+            self._mask_at = names.index("frstf")
+            settings = recipe.stages[self._mask_at].settings
+        self._detector = frstf.MotionDetector(layout, settings) if motion_mask else None
         self._masks: deque[Plane] = deque()
 
     def push(self, frame: Frame | None) -> None:
         """None ends the clip."""
         frames = [] if frame is None else [frame]
-        for stage in self.filters:
-            results = [result for planes in frames for result in stage.push(planes)]
-            results += stage.flush() if frame is None else []
-            frames = [result.planes for result in results]
+        for index, stage in enumerate([*self.filters, None]):
+            if self._detector and index == self._mask_at:
+                self._masks.extend(map(self._detector.mask, frames))
+            if stage:
+                frames = [result for planes in frames for result in stage.push(planes)]
+                frames += stage.flush() if frame is None else []
         for planes in frames:
-            mask = np.zeros(planes[0].shape, np.uint8) if self._motion_mask else None
+            mask = self._masks.popleft() if self._detector else None
             self.finished.append(FilteredFrame(planes, mask))
 
 
@@ -56,7 +74,7 @@ def _fields(frame: Frame, layout: FrameLayout) -> list[Frame]:
     planes = frame[:-1] if layout.alpha else frame
     count = 2 if layout.interlaced and min(map(len, planes)) > 1 else 1
     return [
-        tuple(np.require(plane[first::count], requirements="CA") for plane in planes)
+        tuple(np.require(plane[first::count], requirements="CAW") for plane in planes)
         for first in range(count)
     ]
 
@@ -73,7 +91,7 @@ class VideoFilter:
         self._chains: list[_Chain] = []
 
     def run(self, frames: Iterable[Frame]) -> Iterator[FilteredFrame]:
-        """One result for each frame, in order, at most two frames later.
+        """One result for each frame, in order, a few frames later.
 
         Frames are kept for that long, so the caller must not reuse their memory; they may be
         read-only. A result's planes are never written again, and may be the input's own.
@@ -124,4 +142,6 @@ class VideoFilter:
 
 def inspect_frames(frames: Iterable[Frame], layout: FrameLayout) -> dict[str, Any]:
     """`noise`, `impulse_density`, `sigma` and `plan`, as for a picture, from consecutive frames."""
-    raise NotImplementedError
+    video = VideoFilter(Recipe((Stage("auto", Settings()),)), layout)
+    deque(video.run(frames), maxlen=0)
+    return video.parameters

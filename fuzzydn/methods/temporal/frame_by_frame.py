@@ -8,7 +8,7 @@ import numpy as np
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.apply import merge_estimates, run_method
 from fuzzydn.methods.recipe import Stage
-from fuzzydn.methods.temporal.frames import FilteredFrame, Frame, FrameLayout, Plane
+from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane
 
 
 def _at_size(luma: Plane, shape: tuple[int, ...]) -> Plane:
@@ -42,12 +42,15 @@ class FrameByFrame:
 
     def _filter(self, group: int, *planes: Plane) -> Frame:
         source = Raster(np.stack(planes, axis=2), self._layout.peak)
-        method = self._stage.method
-        outcome = run_method(replace(method), source, self._stage.settings)
+        settings = self._stage.settings
+        if self._stage.name == "fastamf" and "threshold" in self._latest.get(group, {}):
+            # Its tuning starts where it ended on the frame before (Malinski and Smolka, section 6).
+            settings = replace(settings, start=self._latest[group]["threshold"])
+        outcome = run_method(self._stage.method, source, settings)
         self._latest[group] = outcome.estimates
         return tuple(map(np.ascontiguousarray, np.moveaxis(outcome.raster.samples, 2, 0)))
 
-    def push(self, frame: Frame) -> list[FilteredFrame]:
+    def push(self, frame: Frame) -> list[Frame]:
         if self._layout.kind == "rgb":
             planes = self._filter(0, *frame)
         elif self._layout.kind == "yuv" and self._stage.method.takes == "colour":
@@ -55,9 +58,9 @@ class FrameByFrame:
             planes = (luma, *self._filter(1, _at_size(luma, frame[1].shape), *frame[1:])[1:])
         else:
             planes = tuple(self._filter(index, plane)[0] for index, plane in enumerate(frame))
-        return [FilteredFrame(planes)]
+        return [planes]
 
-    def flush(self) -> list[FilteredFrame]:
+    def flush(self) -> list[Frame]:
         return []
 
     def estimates(self) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """What a frame is, and what a filter of frames must do."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
@@ -38,10 +37,10 @@ class FilteredFrame:
 class FrameFilter(Protocol):
     """One method on progressive frames without alpha. It may hold a few frames back."""
 
-    def push(self, frame: Frame) -> Iterable[FilteredFrame]:
+    def push(self, frame: Frame) -> list[Frame]:
         """Take the next frame, and give those that are now finished."""
 
-    def flush(self) -> Iterable[FilteredFrame]:
+    def flush(self) -> list[Frame]:
         """Give the frames that were held back."""
 
     def estimates(self) -> dict[str, Any]:

@@ -1,0 +1,138 @@
+"""`fuzzydn.denoise_video`."""
+
+import warnings
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fuzzydn.errors import FuzzydnWarning, UsageError
+from fuzzydn.kernels.gaps import fill_gaps
+from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.scale import SENSOR_PEAKS, Scale, find_scale, from_raster, to_raster
+from fuzzydn.methods.channels import Layout, checked_image
+from fuzzydn.methods.recipe import Recipe, make_recipe
+from fuzzydn.methods.video import Frame, FrameLayout, VideoFilter
+
+
+class _Given:
+    """One frame as the caller gave it, and as filters take it."""
+
+    def __init__(self, frame: ArrayLike, before: "_Given | None") -> None:
+        # A copy: readers often fill one buffer again and again, and frames are held for a while.
+        self.array = np.array(frame)
+        self._samples = checked_image(self.array)
+        if before and (self.array.shape, self.array.dtype) != before.form:
+            raise UsageError(
+                f"Every frame must have the same shape and type, but {before.form[0]}"
+                f" {before.form[1]} is followed by {self.array.shape} {self.array.dtype}."
+            )
+        self.form: tuple[tuple[int, ...], np.dtype[Any]] = (self.array.shape, self.array.dtype)
+        layout = Layout.usual(self._samples)
+        stored = self._samples[:, :, : self._samples.shape[2] - layout.alpha]
+        self._missing = ~np.isfinite(stored) if self.array.dtype.kind == "f" else np.False_
+        self._filled = stored
+        if isinstance(self._missing, np.ndarray) and self._missing.any():
+            self._filled = fill_gaps(stored, self._missing)
+        self.scale: Scale = _scale(self._filled, before.scale if before else None)
+        self._raster = to_raster(self._filled, self.scale)
+        self.layout = FrameLayout("rgb" if layout.colour else "grey", self._raster.peak)
+
+    def planes(self) -> Frame:
+        return tuple(np.moveaxis(self._raster.samples, 2, 0))
+
+    def with_planes(self, planes: Frame) -> NDArray[Any]:
+        after = Raster(np.stack(planes, axis=2), self._raster.peak)
+        filtered = from_raster(after, self._raster, self._filled, self.scale)
+        result = self._samples.copy()
+        np.copyto(result[:, :, : len(planes)], filtered, where=~self._missing)
+        return result.reshape(self.array.shape).astype(self.array.dtype, copy=False)
+
+
+def _scale(samples: NDArray[Any], held: Scale | None) -> Scale:
+    """The scale so far, unless this frame outgrows it: a clip may begin in the dark."""
+    scale = find_scale(samples)
+    usual = scale.low == 0 and scale.high in (1, *SENSOR_PEAKS)
+    if held is None:
+        return scale
+    if samples.dtype.kind == "u" and usual:
+        return max(held, scale, key=lambda candidate: candidate.high)
+    slack = (held.high - held.low) / 3
+    return held if held.low - slack <= scale.low and scale.high <= held.high + slack else scale
+
+
+def _given_frames(frames: Iterator[ArrayLike]) -> Iterator[_Given]:
+    given = None
+    for frame in frames:
+        given = _Given(frame, given)
+        yield given
+
+
+def _filter_run(run: Iterator[_Given], recipe: Recipe, warn: bool) -> Iterator[NDArray[Any]]:
+    waiting = deque([next(run)])
+    video = VideoFilter(recipe, waiting[0].layout)
+    for advice in video.warnings if warn else ():
+        warnings.warn(advice, FuzzydnWarning, stacklevel=3)
+
+    def feed() -> Iterator[Frame]:
+        yield waiting[0].planes()
+        for given in run:
+            waiting.append(given)
+            yield given.planes()
+
+    for result in video.run(feed()):
+        yield waiting.popleft().with_planes(result.planes)
+
+
+def _filter(frames: Iterator[ArrayLike], recipe: Recipe) -> Iterator[NDArray[Any]]:
+    for number, (_, run) in enumerate(groupby(_given_frames(frames), lambda given: given.scale)):
+        yield from _filter_run(run, recipe, warn=number == 0)
+
+
+def denoise_video(
+    frames: Iterable[ArrayLike],
+    method: str | None = None,
+    *,
+    preset: str | Path | None = None,
+    **parameters: Any,
+) -> Iterator[NDArray[Any]]:
+    """Remove the noise from a clip, and yield a new array of the same shape and type per frame.
+
+    Frames are read as the results are asked for, a few ahead, so a clip of any length fits in memory.
+
+    Args:
+        frames: any iterable of `(height, width)` or `(height, width, channels)` arrays of one shape
+            and type, or one array with time as its first axis. Channels are as for `denoise`.
+            Alpha, NaN and infinities stay as they are.
+        method: `"auto"` (the default), `"frstf"`, or any method or chain for still pictures, which
+            then runs on each frame.
+        preset: the name of one of the method's presets, or the path of a YAML file.
+        **parameters: the method's parameters, which override the preset. Levels are on the 0-255
+            scale whatever the type.
+
+    Raises:
+        UsageError: at the call for a wrong name or value, and on reaching a frame of a wrong shape
+            or type.
+
+    Example:
+        >>> import numpy as np, fuzzydn
+        >>> clip = np.random.default_rng(0).normal(128, 10, (12, 64, 64)).astype(np.uint8)
+        >>> bool(list(fuzzydn.denoise_video(clip))[-1].std() < 2)
+        True
+    """
+    recipe = make_recipe(method, preset, parameters)
+    if isinstance(frames, str | bytes | Path) or not isinstance(frames, Iterable):
+        raise UsageError(
+            f"frames must be an iterable of arrays, not {type(frames).__name__}."
+            " For a file, use the command `fuzzydn video`."
+        )
+    if isinstance(frames, np.ndarray) and frames.ndim not in (3, 4):
+        raise UsageError(
+            "A clip in one array has the shape (frames, height, width) or (frames, height, width,"
+            f" channels), not {frames.shape}. For one picture, use `fuzzydn.denoise`."
+        )
+    return _filter(iter(frames), recipe)

@@ -1,0 +1,91 @@
+"""`auto` for video: holds the few frames that the cleaner looks at, and notices repeated ones."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from fuzzydn.methods.recipe import Stage
+from fuzzydn.methods.temporal.cleaner import EFFORTS, Cleaner
+from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame
+from fuzzydn.methods.temporal.frames import Frame, FrameLayout
+from fuzzydn.methods.temporal.held_frame import HeldFrame
+
+MOST_REPEATS = 3
+"""A frame that is repeated more often is finished without waiting for a different one."""
+
+
+def _same(first: Frame, second: Frame) -> bool:
+    # A few rows settle it for nearly every frame that differs.
+    return np.array_equal(first[0][::61], second[0][::61]) and all(
+        map(np.array_equal, first, second)
+    )
+
+
+class AutoVideo:
+    """A repeated frame repeats its noise too, so it counts once and gets the same result."""
+
+    def __init__(self, stage: Stage, layout: FrameLayout) -> None:
+        self._settings, self._layout = stage.settings, layout
+        self._effort = EFFORTS[stage.settings.effort]
+        self._still = FrameByFrame(stage, layout)
+        self._cleaner: Cleaner | None = None
+        self._waiting: deque[HeldFrame] = deque()
+        self._before: HeldFrame | None = None
+        self._unused: list[HeldFrame] = []
+        self._last_result: list[Frame] = []
+        self._loaded = self._cleaned = 0
+        self._sigmas: Any = 0.0
+        self._density = 0.0
+        self._had_grain = False
+
+    def push(self, frame: Frame) -> list[Frame]:
+        if self._settings.strength == 0:
+            return [frame]
+        self._cleaner = self._cleaner or Cleaner(frame, self._settings, self._layout)
+        newest = self._waiting[-1] if self._waiting else self._before
+        if newest and _same(newest.source, frame):
+            if not self._waiting:
+                return self._last_result
+            newest.repeats += 1
+            return self.flush() if newest.repeats > MOST_REPEATS else []
+        rgb = self._layout.kind == "rgb"
+        held = self._unused.pop() if self._unused else HeldFrame(frame, self._cleaner.coding, rgb)
+        held.load(frame, newest, self._settings.impulses, self._loaded % self._effort.period == 0)
+        self._loaded += 1
+        self._waiting.append(held)
+        return self._finish_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []
+
+    def flush(self) -> list[Frame]:
+        return [result for _ in range(len(self._waiting)) for result in self._finish_oldest()]
+
+    def _finish_oldest(self) -> list[Frame]:
+        frame, cleaner = self._waiting.popleft(), self._cleaner
+        assert cleaner is not None
+        if self._before or self._waiting:
+            planes = cleaner.clean(frame, self._before, list(self._waiting))
+            self._last_result = [planes]
+            self._cleaned += 1
+            self._sigmas += np.array(cleaner.sigmas)
+            self._density += float(
+                np.mean([found.density if found else 0 for found in frame.impulses])
+            )
+            self._had_grain |= any(cleaner.strengths())
+        else:
+            # With no other frame to compare it with, it is a still picture.
+            self._last_result = self._still.push(frame.source)
+        self._unused += [self._before] if self._before else []
+        self._before = frame
+        return self._last_result * (1 + frame.repeats)
+
+    def estimates(self) -> dict[str, Any]:
+        """Means over the frames."""
+        if not self._cleaned or self._cleaner is None:
+            return self._still.estimates()
+        sigmas = list(self._sigmas / self._cleaned)
+        return {
+            "sigma": sigmas if len(sigmas) > 1 else sigmas[0],
+            "impulse_density": self._density / self._cleaned,
+            "impulses": self._density > 0 or self._cleaner.dirt_pixels > 0,
+            "grain": self._had_grain,
+        }

@@ -1,0 +1,84 @@
+"""The memory that `auto` keeps for one plane of a clip, and the work of one frame on it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from fuzzydn.kernels.words import Words
+from fuzzydn.methods.temporal import merge, spectra
+from fuzzydn.methods.temporal.canvas import WHITE, Coding, blank_canvas, mirror_rim
+from fuzzydn.methods.temporal.grain import Grain, GrainTracker
+from fuzzydn.methods.temporal.merge import MOST_SOURCES, Lattice, Noise, Sources
+from fuzzydn.methods.temporal.motion import Grid, Vectors
+
+FAINT, PLAIN = 1.2, 2.2
+"""Deviations in levels. Faint uneven noise is what any compressed clip has, however clean."""
+FROZEN = 0.6
+WIDER = 0.5
+
+
+def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noise:
+    """Below strength 1 a part of the change is applied; above it the noise is taken to be larger."""
+    deviation = np.sqrt(grain.variance)
+    plain = min(max((deviation / coding.unit - FAINT) / (PLAIN - FAINT), 0), 1)
+    # Noise that a codec copies from frame to frame neither shows in differences nor averages out.
+    excess = plain * (grain.unevenness - 1)
+    more = max(strength, 1.0)
+    variance = grain.variance * (1 + WIDER * excess) * more
+    return Noise(
+        (1 / (variance * grain.shape)).astype(np.float32),
+        (1 / grain.level_table()).astype(np.float32),
+        (float(more), float(more * FROZEN * excess / (1 + WIDER * excess))),
+        float(deviation) if clips else 0.0,
+        255 * coding.unit,
+        float(min(strength, 1)),
+    )
+
+
+class PlaneFilter:
+    """`mean` is the running mean of the frames so far, and `result` the last filtered plane."""
+
+    def __init__(self, shape: tuple[int, ...], grid: Grid) -> None:
+        self.height, self.width = shape
+        self.grid = grid
+        self.tracker = GrainTracker()
+        self.mean, self._next_mean, self.result = (blank_canvas(*shape) for _ in range(3))
+        self._shares, self._next_shares = (merge.blank_shares(*shape) for _ in range(2))
+        self.has_mean = False
+
+    def band_work(
+        self,
+        frame: Words,
+        before: Words | None,
+        ahead: Sequence[Words],
+        vectors: Sequence[Vectors],
+        noise: Noise,
+        lattice: Lattice,
+    ) -> Callable[[tuple[int, int]], None]:
+        """What filters a span of rows; call `advance` when all are done.
+
+        `before` is None after a cut. `vectors` lead to it (or are ignored), then to those `ahead`.
+        """
+        if not self.has_mean:
+            self._shares.fill(WHITE)
+        past = self.mean if self.has_mean or before is None else before
+        unused = MOST_SOURCES - 1 - len(ahead)
+        sources = Sources(
+            (past, *ahead, *[past] * unused),
+            (*vectors, *[vectors[0]] * unused),
+            self._shares,
+            int(before is None),
+            1 + len(ahead),
+        )
+        rules = (spectra.PAST, spectra.FUTURE, spectra.SHRINKAGE)
+        how = (self.grid, noise, rules, lattice, merge.window_for(lattice))
+        outputs = (self._next_mean, self._next_shares, self.result)
+        return lambda rows: merge.merge_band(
+            frame, sources, *how, rows, merge.blank_sums(self.width), *outputs
+        )
+
+    def advance(self) -> None:
+        mirror_rim(self._next_mean)
+        self.mean, self._next_mean = self._next_mean, self.mean
+        self._shares, self._next_shares = self._next_shares, self._shares
+        self.has_mean = True
