@@ -28,6 +28,9 @@ def main() -> None:
     except KeyboardInterrupt:
         status = ExitStatus.INTERRUPTED
     if status == ExitStatus.INTERRUPTED and threading.active_count() > 1:
+        from fuzzydn.batch.control import cancel
+
+        cancel()  # Ends child processes.
         # Python would wait for threads that are inside a kernel, a codec or the compiler.
         os._exit(status)
     gc.freeze()  # Spares the collections at exit, which would walk all of numba.

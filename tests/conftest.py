@@ -59,8 +59,8 @@ def cli():
 
     def call(*arguments, stdin=b""):
         given, out, err = (
-            io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", write_through=True)
-            for data in (stdin, b"", b"")
+            io.TextIOWrapper(buffer, encoding="utf-8", write_through=True)
+            for buffer in (io.BufferedReader(io.BytesIO(stdin)), io.BytesIO(), io.BytesIO())
         )
         try:
             with mock.patch.multiple(sys, stdin=given, stdout=out, stderr=err):

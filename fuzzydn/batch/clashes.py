@@ -29,6 +29,11 @@ def refuse_overwritten_inputs(jobs: Iterable[Job], in_place: bool = False) -> No
                 )
 
 
+def name_key(name: str) -> int:
+    """Equal for names that some file system takes for one. A hash, to keep a million small."""
+    return hash(unicodedata.normalize("NFC", name).casefold())
+
+
 def _same_on_disk(first: Path, second: Path) -> bool:
     """Whether two paths that differ only in case or accent coding would be one file there."""
     common = Path(os.path.commonpath([first, second]))
@@ -50,9 +55,9 @@ def refuse_shared_outputs(jobs: Iterable[Job]) -> None:
         return f"{real_folder(folder)}{os.sep}{name}"
 
     def folded(path: Path) -> int:
-        return hash(unicodedata.normalize("NFC", real(path)).casefold())
+        return name_key(real(path))
 
-    # Hashes keep the first pass small; only the few that repeat get a closer look.
+    # Only the few keys that repeat get a closer look.
     seen: set[int] = set()
     repeated: dict[int, list[tuple[Path, Job]]] = {}
     for key in (folded(path) for job in jobs for path in job.writes):

@@ -1,21 +1,31 @@
 """What `fuzzydn inspect` does to one file."""
 
+import sys
 from collections import Counter
 from dataclasses import dataclass
+from io import BufferedReader
+from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, cast
 
-from fuzzydn.batch.job import Job, Task
+from fuzzydn.batch.job import STREAM, Job, Task
 from fuzzydn.batch.pictures import source_data, working_memory
 from fuzzydn.batch.records import Record
 from fuzzydn.media import formats
 from fuzzydn.media.files import read_picture
 from fuzzydn.media.limits import MAX_PIXELS
+from fuzzydn.media.video.pattern import Pattern
 from fuzzydn.methods.auto.inspection import inspect_image
 from fuzzydn.reports.previews import Previews
 
 MOST_PAGES = 8
 """Of a longer stack or animation, this many pages are measured, evenly spread."""
+
+
+def _is_clip(source: Path) -> bool:
+    if source == STREAM:
+        return cast(BufferedReader, sys.stdin.buffer).peek(1).startswith(b"Y")  # YUV4MPEG2
+    return formats.kind_of(source) == "clip" or Pattern.of(source) is not None
 
 
 def _summed_up(pages: list[dict[str, Any]]) -> dict[str, Any]:
@@ -36,7 +46,7 @@ class InspectTask(Task):
         return working_memory(job.source)
 
     def __call__(self, job: Job) -> Record:
-        if formats.kind_of(job.source) == "clip":
+        if _is_clip(job.source):
             from fuzzydn.batch.clip_inspection import inspect_clip
 
             return inspect_clip(job, self.max_pixels)

@@ -47,7 +47,7 @@ class Job:
         return [path for path in (self.output, self.mask) if path and path != STREAM]
 
     def record(self, **fields: Any) -> Record:
-        return Record(str(self.source), self.output and str(self.output), **fields)
+        return Record(str(self.source), str(self.output) if self.output else None, **fields)
 
 
 class Task:

@@ -23,8 +23,10 @@ from fuzzydn.errors import FuzzydnError
 if sys.platform != "win32":
     import fcntl
 
+_WINDOWS = sys.platform == "win32"
 _TEMPORARY = re.compile(r"\.fuzzydn-[0-9a-f]{16}\.part(\.[^.]*)?")
 _CREATE = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+_BUFFER_BYTES = 1 << 16
 _STALE_SECONDS = 24 * 3600
 """Where the file system has no locks, only a file this old is taken for a leftover."""
 
@@ -43,9 +45,9 @@ def _lock(handle: int) -> bool | None:
 
 
 def _create_beside(path: Path, permissions: int) -> tuple[str, int]:
-    suffix = path.suffix[:16]
+    folder, suffix = str(path).removesuffix(path.name), path.suffix[:16]
     while True:
-        name = str(path.with_name(f".fuzzydn-{os.urandom(8).hex()}.part{suffix}"))
+        name = f"{folder}.fuzzydn-{os.urandom(8).hex()}.part{suffix}"
         try:
             handle = os.open(name, _CREATE, permissions)
         except FileNotFoundError:
@@ -90,31 +92,34 @@ def _discard(name: str) -> None:
 
 @contextlib.contextmanager
 def _staged(path: Path, durable: bool, cancellable: bool = True) -> Iterator[tuple[str, int]]:
-    target = path.resolve() if durable else path
+    name = None
     try:
+        target = path.resolve() if durable else path
         old = _replaced_file(target)
         name, handle = _create_beside(target, 0o600 if old else 0o666)
         _unfinished.add(name)
-        with contextlib.ExitStack() as cleanup:
-            cleanup.callback(_unfinished.discard, name)
-            try:
-                with contextlib.ExitStack() as lock:
-                    lock.callback(os.close, handle)
-                    if cancellable:
-                        check_cancelled()
-                    yield name, handle
-                    if durable:
-                        os.fsync(handle)
-                    if old:
-                        _inherit(name, target, old)
-                    if sys.platform == "win32":
-                        lock.close()
-                    os.replace(name, target)  # noqa: PTH105 - no Path to build for each file
-            except BaseException:
-                _discard(name)
-                raise
-    except OSError as error:
-        raise FuzzydnError(f"Cannot write {path}: {explain(error)}") from error
+        try:
+            if cancellable:
+                check_cancelled()
+            yield name, handle
+            if durable:
+                os.fsync(handle)
+            if old:
+                _inherit(name, target, old)
+            if not _WINDOWS:
+                os.replace(name, target)  # noqa: PTH105
+        finally:
+            os.close(handle)
+        if _WINDOWS:  # It renames no open file; elsewhere the lock is kept to the last.
+            os.replace(name, target)  # noqa: PTH105
+    except BaseException as error:
+        if name:
+            _discard(name)
+        if isinstance(error, OSError):
+            raise FuzzydnError(f"Cannot write {path}: {explain(error)}") from error
+        raise
+    finally:
+        _unfinished.discard(name or "")
 
 
 @contextlib.contextmanager
@@ -142,7 +147,7 @@ def whole_file(path: Path, durable: bool = False, cancellable: bool = True) -> I
     # Closing a second handle reports a network disk's late errors, while the first keeps the lock.
     with (
         _staged(path, durable, cancellable) as (name, handle),
-        open(name, "r+b", opener=lambda *_: os.dup(handle)) as stream,
+        open(name, "r+b", _BUFFER_BYTES, opener=lambda *_: os.dup(handle)) as stream,
     ):
         yield stream
 
@@ -180,7 +185,7 @@ def _clear_if_abandoned(path: Path) -> bool:
         abandoned = _lock(file.fileno())
         if abandoned is None:
             abandoned = time.time() - path.stat().st_mtime > _STALE_SECONDS
-        if sys.platform == "win32":
+        if _WINDOWS:
             file.close()
         if abandoned:
             path.unlink()

@@ -1,5 +1,6 @@
 """Turns a command's paths into jobs, and refuses a plan that could lose something."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -9,7 +10,7 @@ from itertools import islice
 from pathlib import Path, PurePath
 from typing import Protocol
 
-from fuzzydn.batch.clashes import refuse_overwritten_inputs, refuse_shared_outputs
+from fuzzydn.batch.clashes import name_key, refuse_overwritten_inputs, refuse_shared_outputs
 from fuzzydn.batch.job import STREAM, Job
 from fuzzydn.batch.records import Record
 from fuzzydn.batch.sources import as_path, find_sources, require_existing
@@ -123,6 +124,14 @@ def _require_folder(folder: Path) -> None:
     nearest = next((path for path in (folder, *folder.parents) if path.exists()), None)
     if nearest and not nearest.is_dir():
         raise UsageError(f"{folder} has to be a folder, but {nearest} is a file. Choose another.")
+
+
+def _has_entries(folder: Path) -> bool:
+    try:
+        with os.scandir(folder) as entries:
+            return any(entries)
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError)
 
 
 def _is_one_file(
@@ -241,7 +250,9 @@ def plan_outputs(
             yield Job(source, output, name, twins.of(name) if twins else None, mask)
 
     jobs = _Made(len(files), make)
-    if one_file or mask_folder or any(folder.exists() for folder in folders):
+    # The usual run, of distinct names into an empty folder, is spared two passes over its files.
+    distinct = len({name_key(_converted(name, suffix)) for _, name in files}) == len(files)
+    if one_file or mask_folder or not distinct or any(map(_has_entries, folders)):
         refuse_overwritten_inputs(jobs, in_place)
-    refuse_shared_outputs(jobs)
+        refuse_shared_outputs(jobs)
     return Plan(jobs, found.left_out)

@@ -15,6 +15,9 @@ from fuzzydn.batch.records import Record
 from fuzzydn.kernels import threads
 
 POLL_SECONDS = 0.1
+JOBS_PER_THREAD = 16
+GATHER_SECONDS = 0.004
+"""Small files finish in droves during this pause, so waking for them seldom takes the GIL."""
 GRACE_SECONDS = 0.5
 """How long an interrupted run waits for files that are nearly finished."""
 
@@ -39,9 +42,9 @@ class Threads:
 
     def __init__(self, task: Task, job_count: int) -> None:
         self._task = task
-        alone = job_count == 1 or not task.side_by_side or threads.jobs() == 1
-        self._most = 1 if job_count == 1 or not task.side_by_side else 2 * threads.jobs()
-        self._budget = None if alone else memory_budget()
+        singly = job_count == 1 or not task.side_by_side
+        self._most = 1 if singly else JOBS_PER_THREAD * threads.jobs()
+        self._budget = None if singly or threads.jobs() == 1 else memory_budget()
         self._held: dict[object, int] = {}
         self._next: tuple[Job, int] | None = None
 
@@ -152,6 +155,7 @@ def run(
             else:
                 while not (started := workers.try_start(job, deliver)) and not control.cancelled():
                     workers.check()
+                    time.sleep(GATHER_SECONDS)
                     yield from ledger.collect(POLL_SECONDS)
                 ledger.opened += started
             if control.cancelled():

@@ -37,6 +37,11 @@ def as_path(text: str | Path) -> Path:
     if text == "":
         raise UsageError("A path is empty. Is a shell variable not set?")
     path = Path(text)
+    if ".." in path.parts and not path.exists():
+        # `new/../in` names nothing yet, but would be `in` once `new` had been made.
+        last = len(path.parts) - path.parts[::-1].index("..")
+        if not Path(*path.parts[:last]).exists():
+            return Path(os.path.realpath(path))
     return path.absolute() if path == STREAM and str(text) != "-" else path
 
 

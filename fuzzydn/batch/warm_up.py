@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.errors import UsageError
+from fuzzydn.media import files
 from fuzzydn.methods.apply import apply_recipe
 from fuzzydn.methods.parameters import Parameter
 from fuzzydn.methods.presets import named_presets
@@ -143,7 +144,9 @@ def _warm_metrics() -> None:
 
 def steps(methods: Sequence[str] = ()) -> Iterator[tuple[str, Callable[[], None]]]:
     """Named pieces of work. Without `methods`: all of them, and the metrics."""
-    for name in dict.fromkeys(find_method(name).name for name in methods or method_names()):
+    names = dict.fromkeys(find_method(name).name for name in methods or method_names())
+    yield "picture formats", files.warm_up
+    for name in names:
         yield f"{name} on pictures", partial(_warm_pictures, name)
         yield f"{name} on video", partial(_warm_video, name)
         if name == "auto":

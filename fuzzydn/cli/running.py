@@ -166,11 +166,13 @@ def run_batch(
                             collector.add(record)
             except FuzzydnError as error:
                 broken = error
-        if show:
-            show(collector.records)
-        collector.tally.close(time.monotonic() - started, len(plan.jobs) - progress.finished)
-        if options.report:
-            save_report(options.report, command, collector.records)
+        try:
+            if options.report:
+                save_report(options.report, command, collector.records)
+        finally:
+            if show:
+                show(collector.records)
+            collector.tally.close(time.monotonic() - started, len(plan.jobs) - progress.finished)
     if options.scheduler and not control.cancelled():
         _sweep(plan, options)
     if broken:

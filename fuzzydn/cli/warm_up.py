@@ -48,14 +48,19 @@ def command(methods: Methods = None, debug: options.Debug = False) -> None:
       fuzzydn warm-up auto inrc
       FUZZYDN_CACHE_DIR=/opt/fuzzydn-kernels fuzzydn warm-up
     """
+    from concurrent.futures import ThreadPoolExecutor
+
     from fuzzydn.batch.warm_up import steps
     from fuzzydn.cli.progress import show_progress
 
     work = list(steps([name for text in methods or () for name in text.split(",")]))
     folder = _require_writable_cache()
+    # The compiler cannot be interrupted, so this thread only waits, and is free to take Ctrl-C.
+    worker = ThreadPoolExecutor(1)
     with show_progress(len(work), "step") as progress:
         for number, (name, step) in enumerate(work, 1):
             say(f"[{number}/{len(work)}] {name}")
-            step()
+            worker.submit(step).result()
             progress.advance()
+    worker.shutdown()
     say(f"Ready: {counted(progress.compiled, 'new kernel')} in {printable(folder)}.")

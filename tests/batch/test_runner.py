@@ -77,7 +77,7 @@ def test_work_in_flight_is_bounded():
         finished.append(number)
 
     assert len(list(run(Calling(work), 500, made))) == 500
-    assert max(ahead) <= 2 * 3 + 1
+    assert max(ahead) <= 3 * runner.JOBS_PER_THREAD + 1
 
 
 def test_memory_stays_flat_over_many_files():

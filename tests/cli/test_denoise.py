@@ -20,7 +20,7 @@ def here(tmp_path, monkeypatch):
 
 
 def test_a_folder_is_mirrored_and_cleaned(cli):
-    names = ["-dash.png", "UP.PNG", "a b/é.bmp", "a b/deep/c.tif"]
+    names = ["-dash.png", "UP.PNG", "a b/deep/c.tif", "a b/é.bmp"]
     for name in names:
         save(Path("in", name))
     run = cli(*INRC, "--json", "in", "out")
@@ -108,6 +108,7 @@ def test_odd_names_stay_text(cli):
         ("in", "DEST"),
         ("in in", "would overwrite"),
         ("in link", "would overwrite"),
+        ("in new/../in", "would overwrite"),
         ("in/00.png in/../in/00.png", "would overwrite"),
         ("in/00.png in", "would overwrite"),
         ("--masks in in out", "would overwrite"),

@@ -140,6 +140,23 @@ def test_a_full_disk_in_place(cli_process, expected):
     assert contents(Path("in")) == expected | {"01.png": before["01.png"]}
 
 
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "gif", "bmp", "ppm"])
+def test_room_for_all_but_the_last_bytes(cli, suffix):
+    """The system then writes short without an error, which some encoders take for success."""
+    import resource
+
+    source = save(Path(f"a.{suffix}"), specked(0, 200, 300))
+    assert cli(*INRC, "--quality", "90", source, "whole").status == 0
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (Path("whole", source).stat().st_size - 9, limits[1]))
+    try:
+        run = cli(*INRC, "--quality", "90", source, "out")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (run.status, contents(Path("out"))) == (1, {})
+    assert f"Cannot write out/a.{suffix}: File too large" in run.stderr
+
+
 def test_folders_that_cannot_be_written_or_read(cli_process, expected):
     save(Path("in/locked/a.png"))
     save(Path("in/secret/b.png"))
