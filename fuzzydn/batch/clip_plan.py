@@ -79,9 +79,9 @@ def _only_job(plan: Plan, what: str) -> Job:
     return next(iter(plan.jobs))
 
 
-def _refuse_clashes(job: Job) -> None:
+def _refuse_clashes(job: Job, in_place: bool) -> None:
     reads = [path for given in (job.source, job.reference) for path in _files(given)]
-    outputs = [] if job.in_place else list(_files(job.output))
+    outputs = [] if in_place else list(_files(job.output))
     refuse_overwritten_inputs(
         [Job(path) for path in reads] + [Job(STREAM, p) for p in (*outputs, *_files(job.mask))]
     )
@@ -114,5 +114,5 @@ def plan_clips(
         job = replace(job, mask=as_path(motion_mask))
         if not is_pattern(motion_mask) and kind_of(Path(motion_mask)) != "clip":
             raise UsageError("--motion-mask takes a clip such as motion.mkv, or a pattern.")
-    _refuse_clashes(job)
+    _refuse_clashes(job, in_place)
     return Plan([job], plan.left_out)

@@ -16,8 +16,6 @@ from fuzzydn.media.video.pixels import CHROMA_STEPS, Pixels, same_samples
 _THREADS = min(os.cpu_count() or 1, 8)
 _PRORES_PROFILES = {"Proxy": 0, "LT": 1, "Standard": 2, "HQ": 3, "4444": 4, "XQ": 5}
 _H264_PROFILES = {"Constrained Baseline": "baseline", "Baseline": "baseline", "Main": "main"}
-# Only these hold a lossless codec that players open.
-_ARCHIVAL = ("matroska", "avi", "mov")
 
 
 @dataclass(frozen=True)
@@ -49,6 +47,8 @@ def _choices(codec: Codec, clip: Clip) -> list[Choice]:
     # H.264's decoder turns grey into 4:2:0; VP8 and VP9 keep alpha where only libvpx finds it.
     hidden = {"h264": "gray", "vp8": "yuva", "vp9": "yuva", "hevc": "yuva"}.get(codec.name, "yuvj")
     usable = [name for name in names if not name.startswith((hidden, "yuvj"))]
+    if codec.name == "magicyuv" and clip.colour.range == "pc":
+        usable = [name for name in usable if name.startswith("gbr")]  # It would say limited range.
     usable.sort(key=lambda name: name != stored)
     pairs = ((name, same_samples(name)) for name in usable)
     return [Choice(codec, name, p) for name, p in pairs if p and _fits_size(codec, p, clip)]
@@ -81,9 +81,8 @@ def _candidates(clip: Clip, muxer: Muxer, encoding: Encoding) -> list[Codec]:
             )
         return [asked]
     own = codec_named(clip.container.video.codec) if clip.container else None
-    # y4m is raw only for want of a choice.
-    if clip.y4m_header or (own and own.name == "raw" and muxer.name != "avi"):
-        own = None
+    if own and own.name == "raw" and muxer.name != "avi":
+        own = CODECS["ffv1"] if muxer.name == "matroska" else None
     if encoding.lossless and muxer.name in ("matroska", "avi"):
         own = own if own and own.lossy is None else CODECS["ffv1"]
     ordered = sorted(held, key=lambda codec: codec != own)
@@ -93,19 +92,28 @@ def _candidates(clip: Clip, muxer: Muxer, encoding: Encoding) -> list[Codec]:
     return able
 
 
+def _is_fair_stand_in(codec: Codec, pixels: Pixels, muxer: Muxer) -> bool:
+    """Whether to pick `codec` unasked, for a source that is not in it, to keep its planes."""
+    if codec.name == "ffv1":
+        return muxer.name in ("matroska", "avi")  # Elsewhere, players do not open it.
+    if codec.name in ("png", "prores"):
+        return pixels.alpha
+    # Few players show RGB or grey from a lossy codec.
+    return pixels.kind == "yuv" and (codec.crf is not None or codec.name == muxer.video[0])
+
+
 def choose(clip: Clip, muxer: Muxer, encoding: Encoding) -> Choice:
     """The source's codec, or else the first that keeps the planes; failing that, a conversion."""
     candidates = _candidates(clip, muxer, encoding)
     own = codec_named(clip.container.video.codec) if clip.container else None
     for codec in candidates:
-        # Few players show RGB or grey from a lossy codec, or a lossless codec in MP4.
-        plays = muxer.name in _ARCHIVAL if codec.lossy is None else clip.pixels.kind == "yuv"
-        # Nobody would pick the older codecs; they serve only sources that are in them.
-        modern = codec.crf is not None or codec.name in ("ffv1", "png") or codec is candidates[0]
-        if encoding.lossless or codec is own or (plays and modern):
+        if encoding.lossless or codec is own or _is_fair_stand_in(codec, clip.pixels, muxer):
             for choice in _choices(codec, clip):
                 if choice.pixels == clip.pixels:
                     return choice
+        # ProRes 4444 decodes to more bits than its encoder takes, but an editor needs ProRes.
+        if codec is own and codec.name == "prores":
+            break
     choices = _choices(candidates[0], clip)
     if encoding.lossless or not choices:
         raise FuzzydnError(

@@ -28,6 +28,7 @@ class Track:
     profile: str = ""
     fourcc: str = ""
     dispositions: tuple[str, ...] = ()
+    file_name: str = ""
 
     def __str__(self) -> str:
         return f"{self.kind} track {self.index} ({self.codec})"
@@ -64,12 +65,16 @@ class Colour:
 
 @dataclass(frozen=True)
 class Clip:
-    """`duration` is in seconds, where it is known; `field_order` is empty unless interlaced."""
+    """`duration` is in seconds, where it is known; `field_order` is empty unless interlaced.
+
+    `mean_rate` is set where frames come less often than `rate` says.
+    """
 
     width: int
     height: int
     pixels: Pixels
     rate: Fraction = DEFAULT_RATE
+    mean_rate: Fraction | None = None
     duration: Fraction | None = None
     time_base: Fraction | None = None
     aspect: Fraction | None = None
@@ -139,12 +144,21 @@ def check_frame_size(width: int, height: int, max_pixels: int) -> None:
         )
 
 
-class ClipReader(ABC):
+class _Warns:
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+
+class ClipReader(_Warns, ABC):
     """Yields a clip's frames, once. `warnings` is complete after the last."""
 
     def __init__(self, clip: Clip, window: Window) -> None:
+        super().__init__()
         self.clip, self.window = clip, window
-        self.warnings: list[str] = []
         self.damaged = False
 
     @abstractmethod
@@ -168,7 +182,8 @@ class ClipReader(ABC):
     def expected_frames(self) -> int | None:
         left = None if self.clip.duration is None else self.clip.duration - self.window.start
         lengths = [length for length in (left, self.window.duration) if length is not None]
-        return max(1, round(min(lengths) * self.clip.rate)) if lengths else None
+        rate = self.clip.mean_rate or self.clip.rate
+        return max(1, round(min(lengths) * rate)) if lengths else None
 
     def __enter__(self) -> Self:
         return self
@@ -177,12 +192,12 @@ class ClipReader(ABC):
         self.close()
 
 
-class ClipWriter(ABC):
+class ClipWriter(_Warns, ABC):
     """Takes frames inside a `with` block, and finishes the clip only if the block succeeds."""
 
     def __init__(self, clip: Clip) -> None:
+        super().__init__()
         self.clip = clip
-        self.warnings: list[str] = []
 
     @abstractmethod
     def write(self, frame: TimedFrame) -> None: ...

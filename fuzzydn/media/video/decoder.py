@@ -79,10 +79,6 @@ class Decoder(ClipReader):
                 self._first_fault, self._first_fault_at = text.rstrip("."), self._logged
             self._last_fault_at = self._logged
 
-    def _warn(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
-
     def _decoded(self) -> Iterator[TimedFrame]:
         """Every frame, at times that always rise."""
         clip, size = self.clip, self.clip.frame_bytes
@@ -93,7 +89,7 @@ class Decoder(ClipReader):
             if (line := self._lines.get()) is None:
                 return
             if line.size != (clip.width, clip.height):
-                self._warn(
+                self.warn(
                     f"The frame size changes midway; all frames were scaled to the first,"
                     f" {clip.width} x {clip.height}."
                 )
@@ -115,7 +111,7 @@ class Decoder(ClipReader):
                 " joined recordings, so the sound would not stay in step. Repair it first:"
                 " ffmpeg -i CLIP -map 0:v -map 0:a -c copy repaired.mkv"
             )
-        self._warn("Its clock jumps back midway; the later frames were timed to follow on.")
+        self.warn("Its clock jumps back midway; the later frames were timed to follow on.")
 
     def _frames(self) -> Iterator[TimedFrame]:
         start = end = self._container.start
@@ -134,7 +130,7 @@ class Decoder(ClipReader):
     def _note_damage(self, before: int) -> None:
         if self._first_fault and self._first_fault_at < before:
             self.damaged = True
-            self._warn(
+            self.warn(
                 f"It is damaged (ffmpeg: {self._first_fault}). Frames there were patched or left"
                 " out, as a player would do."
             )

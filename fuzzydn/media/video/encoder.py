@@ -14,14 +14,17 @@ from fuzzydn.media.video.clip import WHOLE, Clip, ClipWriter, TimedFrame, Window
 from fuzzydn.media.video.codecs import USUAL_ENCODING, Encoding
 from fuzzydn.media.video.containers import Muxer
 from fuzzydn.media.video.decoder import BROADCAST_FORMATS
-from fuzzydn.media.video.losses import left_out, uneven_time
+from fuzzydn.media.video.losses import has_unusual_colour, left_out
 from fuzzydn.media.video.pixels import Pixels
 from fuzzydn.media.video.streams import write_all
 from fuzzydn.media.video.tracks import Carried, carry
 
 _EVEN_RATE_CODECS = ("mpeg1", "mpeg2", "theora", "dv")
 _MPEG4_FINEST_TICK = 65535
-_FINISHING_OPTIONS = ("-fflags", "+bitexact", "-max_muxing_queue_size", "4096", "-y")
+_NOTICEABLE_SECONDS = Fraction(1, 500)
+_TAGGING_MUXERS = ("matroska", "webm", "mp4", "mov", "mxf")
+# No random IDs; and while it waits for a sparse track, the muxer holds only two seconds of frames.
+_MUXING = "-fflags +bitexact -max_interleave_delta 2000000 -max_muxing_queue_size 4096 -y"
 
 
 def _seconds(time: Fraction) -> str:
@@ -72,6 +75,8 @@ class FrameFeed(ClipWriter):
         self._closed = False
         self._lead = 0
         self._time: Fraction | None = None
+        # How far the first frame lies off the ticks; all frames move by that much.
+        self._phase = Fraction(0)
 
     def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
         """The command, around the options that open the `frames`."""
@@ -95,11 +100,13 @@ class FrameFeed(ClipWriter):
         )
 
     def _next_time(self, wanted: Fraction) -> Fraction:
-        time = round(wanted / self._tick) * self._tick
-        if self._time is not None and time <= self._time:
-            time = self._time + self._tick
-            if uneven_time("this output") not in self.warnings:
-                self.warnings.append(uneven_time("this output"))
+        if self._time is None:
+            self._phase = wanted - round(wanted / self._tick) * self._tick
+        time = round((wanted - self._phase) / self._tick) * self._tick
+        if self._time is not None:
+            time = max(time, self._time + self._tick)
+        if abs(wanted - self._phase - time) > _NOTICEABLE_SECONDS:
+            self.warn("The frame rate varies, but this output's cannot: frame times were rounded.")
         self._time = time
         return time
 
@@ -163,9 +170,11 @@ class Encoder(FrameFeed):
     def _warn_of_losses(self) -> None:
         clip, pixels = self.clip, self._choice.pixels
         lost = self._carried.lost + ["the rotation"] * (clip.is_turned and not self._muxer.rotation)
-        tagged = self._muxer.name in ("matroska", "webm", "mp4", "mov", "mxf")
-        if (clip.colour.mastering or clip.colour.light) and not tagged:
-            lost += ["the HDR metadata"] * (self.codec not in ("h264", "hevc"))
+        if self._muxer.name not in _TAGGING_MUXERS and self.codec not in ("h264", "hevc"):
+            lost += ["the HDR metadata"] * bool(clip.colour.mastering or clip.colour.light)
+            lost += ["the colour tags"] * (has_unusual_colour(clip) and self.codec != "mpeg2")
+            is_full = clip.colour.range == "pc" and pixels.kind == clip.pixels.kind == "yuv"
+            lost += ["the full-range tag"] * (is_full and self._choice.codec.lossy is None)
         self.warnings += left_out("the container", lost) + self._carried.warnings
         self.warnings += left_out("a newly encoded track", list(clip.extras))
         if pixels != clip.pixels:
@@ -175,17 +184,19 @@ class Encoder(FrameFeed):
             )
 
     def _timing(self, first_time: Fraction) -> tuple[list[str], list[str]]:
-        """Options for the source and for the output, which cut both to the window."""
+        """Options for the source and for the output, which keep both in step and in the window."""
         source, window = self.clip.container, self._window
-        seek, cut = [], []
+        seek = ["-itsoffset", _seconds(-self._phase)]
         if window.start > 0:
-            seek = ["-ss", _seconds(max(window.start - 1, Fraction(0)))]
+            seek += ["-ss", _seconds(window.start - 1)] * (window.start > 1)
             cut = ["-ss", _seconds(first_time), "-copypriorss", "0"]
         elif source and source.format in BROADCAST_FORMATS and self._muxer.name != "mpegts":
             # A broadcast's clock starts anywhere; other containers would show that as a gap.
-            cut = ["-output_ts_offset", _seconds(-source.start)]
+            cut = ["-output_ts_offset", _seconds(self._phase - source.start)]
+        else:
+            cut = ["-output_ts_offset", _seconds(self._phase)]
         if window.duration is not None and source:
-            end = source.start + window.start + window.duration
+            end = source.start + window.start + window.duration - self._phase
             cut += ["-to", _seconds(max(end, first_time + self._tick))]
         return seek, cut
 
@@ -202,18 +213,23 @@ class Encoder(FrameFeed):
             "fps_mode": "passthrough",
             "enc_time_base": f"{self._tick.numerator}/{self._tick.denominator}",
         }
-        if siting := stored_clip(clip, choice.pixels).colour.siting:
-            video["chroma_sample_location"] = siting
+        colour = stored_clip(clip, choice.pixels).colour
+        if colour.siting:
+            video["chroma_sample_location"] = colour.siting
+        if colour.range == "pc" and choice.codec.lossy is None:
+            # Unless told, ffmpeg squeezes full-range levels for the lossless codecs.
+            video["color_range"] = colour.range
         if clip.field_order:
             video["field_order"] = clip.field_order
         index = self._carried.video_index
         options = [word for key, value in video.items() for word in (f"-{key}:{index}", value)]
         if muxer.is_quicktime:
             options += ["-movflags", "+faststart" + "+use_metadata_tags" * self._carried.free_tags]
-            options += ["-video_track_timescale", str(self._tick.denominator)]
+        if muxer.is_quicktime and clip.time_base:
+            options += ["-video_track_timescale", str(clip.time_base.denominator)]
         return [
             *("-copyts", *turn, *frames, *source, *self._carried.options, *options, *cut),
-            *(*muxer.options, *_FINISHING_OPTIONS),
+            *(*muxer.options, *_MUXING.split()),
             *("-f", muxer.name, ffmpeg.local_file(self._path)),
         ]
 

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
 from fuzzydn.media.video.clip import DEFAULT_RATE, Clip, Colour, Container, Track
-from fuzzydn.media.video.pixels import pixels_for
+from fuzzydn.media.video.pixels import Pixels, pixels_for
 
 END_OF_INPUT = "[info] Stream mapping:"
 
@@ -24,6 +24,9 @@ _COLOUR = re.compile(
 _STREAM = re.compile(r"\[info\] {3,5}Stream #0:([0-9]{1,6})(?:\[\w+\])?(?:\(.*?\))?: (\w+): (.*)")
 _CODEC = re.compile(r"(\w*)(?: \(([^()/]*)\))?(?: \([^()/]*\))*(?: \(([^()]*) / 0x\w+\))?")
 _TAG = re.compile(r"\[info\] {5}(\S.*?) *: .*")
+_FILE_NAME = re.compile(r"\[info\] {7}filename *: (.*)")
+_ALPHA_MODE = re.compile(r"\[info\] {7}alpha_mode *: 1", re.I)
+_MEAN_RATE = re.compile(r", ([0-9]{1,3}(?:\.[0-9]{1,4})?) fps")
 _DURATION = re.compile(
     rf"\[info\]   Duration: (?:([0-9]{{1,9}}):([0-9]{{2}}):({_REAL})|N/A)(?:, start: ({_REAL}))?"
 )
@@ -43,6 +46,7 @@ _DISPOSITIONS = (
 _EXTRAS = {
     "dolby vision": "Dolby Vision metadata",
     "smpte2094": "HDR10+ metadata",
+    "ambient viewing": "HDR viewing conditions",
     "closed captions": "closed captions",
     "spherical": "360-degree projection",
     "stereo": "stereo 3D layout",
@@ -90,7 +94,12 @@ def parse_frame_line(line: str) -> FrameLine | None:
 def parse_tracks(lines: Sequence[str]) -> list[tuple[Track, str]]:
     """The input's streams, each with the rest of its line."""
     tracks: dict[int, tuple[Track, str]] = {}
-    for found in filter(None, map(_STREAM.fullmatch, _sections(lines)[0])):
+    index = None
+    for line in _sections(lines)[0]:
+        if index is not None and (name := _FILE_NAME.fullmatch(line)):
+            tracks[index] = replace(tracks[index][0], file_name=name[1]), tracks[index][1]
+        if not (found := _STREAM.fullmatch(line)):
+            continue
         index, kind, details = int(found[1]), found[2].lower(), found[3]
         codec, profile, fourcc = next(_CODEC.finditer(details)).groups("")
         kind = "cover" if "(attached pic)" in details else kind
@@ -116,12 +125,25 @@ def _field_order(frame: FrameLine, details: str) -> str:
     return stated if stated[:1] == shown[:1] or not shown else shown
 
 
-def _colour(text: str, frame: FrameLine) -> Colour:
+def _mean_rate(details: str, rate: Fraction) -> Fraction | None:
+    found = _MEAN_RATE.search(details)
+    return Fraction(found[1]) if found and 0 < Fraction(found[1]) < rate * 0.98 else None
+
+
+def _extras(header: Sequence[str], rest: Sequence[str]) -> tuple[str, ...]:
+    side_data = " ".join(line.lower() for line in rest if "side data - " in line)
+    names = [name for words, name in _EXTRAS.items() if words in side_data]
+    # WebM keeps alpha beside the frames, where ffmpeg's own decoders do not look.
+    names += ["transparency"] * any(map(_ALPHA_MODE.fullmatch, header))
+    return tuple(f"the {name}" for name in names)
+
+
+def _colour(text: str, frame: FrameLine, pixels: Pixels) -> Colour:
     tags, mastering, light = (pattern.search(text) for pattern in (_COLOUR, _MASTERING, _LIGHT))
     levels, matrix, primaries, transfer = map(_stated, tags.groups() if tags else [None] * 4)
     return Colour(
         "pc" if frame.pixel_format.startswith("yuvj") else levels,
-        matrix,
+        "gbr" if pixels.kind == "rgb" else matrix.replace("gbr", ""),
         primaries,
         transfer,
         frame.siting,
@@ -144,19 +166,20 @@ def parse_clip(lines: Sequence[str], path: Path) -> tuple[Clip, bool] | None:
         if times[1] and not any("Estimating duration from bitrate" in line for line in header):
             duration = int(times[1]) * 3600 + int(times[2]) * 60 + Fraction(times[3])
     opening = next((line for line in header if line.startswith("[info] Input #0, ")), "")
-    side_data = " ".join(line.lower() for line in rest if "side data - " in line)
+    pixels, rate = pixels_for(frame.pixel_format), _ratio(clock[3], clock[4]) or DEFAULT_RATE
     rotation = _ROTATION.search(text)
     clip = Clip(
         *frame.size,
-        pixels_for(frame.pixel_format),
-        rate=_ratio(clock[3], clock[4]) or DEFAULT_RATE,
+        pixels,
+        rate=rate,
+        mean_rate=_mean_rate(details, rate),
         duration=duration,
         time_base=_ratio(clock[1], clock[2]),
         aspect=frame.aspect,
         field_order=_field_order(frame, details),
-        colour=_colour(text, frame),
+        colour=_colour(text, frame, pixels),
         rotation=float(rotation[1]) if rotation else 0,
-        extras=tuple(f"the {name}" for words, name in _EXTRAS.items() if words in side_data),
+        extras=_extras(header, rest),
         container=Container(
             path,
             format=opening.removeprefix("[info] Input #0, ").partition(",")[0],

@@ -11,18 +11,18 @@ def left_out(holder: str, things: list[str]) -> list[str]:
     return [f"Left out, because {holder} cannot hold it: {', '.join(things)}."]
 
 
+def has_unusual_colour(clip: Clip) -> bool:
+    """Whether a player that has to guess the colours would clearly be wrong."""
+    return not {clip.colour.transfer, clip.colour.primaries} <= set(_PLAIN_COLOUR)
+
+
 def lost_in_bare_frames(clip: Clip, holder: str) -> list[str]:
     """The warning for an output that holds frames and nothing else."""
     things = ["the rotation"] * clip.is_turned + list(clip.extras)
-    if clip.colour.transfer not in _PLAIN_COLOUR or clip.colour.primaries not in _PLAIN_COLOUR:
-        things.append("the colour tags")
+    things += ["the colour tags"] * has_unusual_colour(clip)
     if clip.colour.mastering or clip.colour.light:
         things.append("the HDR metadata")
     if clip.container:
         things += map(str, clip.container.others)
         things += ["the chapters"] * bool(clip.container.chapters)
     return left_out(holder, things)
-
-
-def uneven_time(holder: str) -> str:
-    return f"The frame rate varies, which {holder} cannot hold: every frame is kept, evenly timed."

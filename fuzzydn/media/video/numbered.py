@@ -130,8 +130,8 @@ class _PictureWriter(ClipWriter):
         known = frame.origin.picture if isinstance(frame.origin, Numbered) else None
         picture = replace(known, pages=[page]) if known else Picture.from_arrays(page)
         with self._pattern.path(self._count).open("w+b") as file:
-            warnings = write_picture(picture, file, self._pattern.suffix)
-        self.warnings += [text for text in warnings if text not in self.warnings]
+            for warning in write_picture(picture, file, self._pattern.suffix):
+                self.warn(warning)
         self._count += 1
 
     def finish(self) -> None:

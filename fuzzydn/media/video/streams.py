@@ -1,6 +1,7 @@
 """Moves whole frames through unbuffered files and pipes, without copies."""
 
 import contextlib
+import io
 import select
 import sys
 from collections.abc import Iterable
@@ -23,6 +24,25 @@ def unbuffered(stream: Any) -> Any:
         with contextlib.suppress(OSError, ValueError):
             fcntl.fcntl(stream.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     return getattr(stream, "raw", stream)
+
+
+class _AfterPeek:
+    """The bytes that a buffered stream already holds, then its raw stream."""
+
+    def __init__(self, held: bytes, raw: Any) -> None:
+        self._held, self._raw = io.BytesIO(held), raw
+
+    def readinto(self, view: memoryview) -> int | None:
+        return self._held.readinto(view) or self._raw.readinto(view)
+
+    def fileno(self) -> int:
+        return int(self._raw.fileno())
+
+
+def unbuffered_input(stream: Any) -> Any:
+    """Like `unbuffered`, for a stream that someone may have peeked at to tell its format."""
+    raw = unbuffered(stream)
+    return raw if raw is stream else _AfterPeek(stream.read1(), raw)
 
 
 def read_exactly(stream: Any, size: int) -> NDArray[np.uint8]:

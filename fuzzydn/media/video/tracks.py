@@ -102,9 +102,9 @@ def _attach_cover(source: Container, track: Track, index: int, scratch: Path) ->
     file = scratch / f"cover-{track.index}"
     file.write_bytes(picture)
     options = ["-attach", ffmpeg.local_file(file)]
-    if source.format == "matroska":
-        return [*options, f"-map_metadata:s:{index}", f"1:s:{track.index}"]
-    tags = f"mimetype=image/{kind}", f"filename=cover.{kind.replace('jpeg', 'jpg')}"
+    options += [f"-map_metadata:s:{index}", f"1:s:{track.index}"]
+    name = track.file_name or f"cover.{kind.replace('jpeg', 'jpg')}"
+    tags = f"mimetype=image/{kind}", f"filename={name}"
     return options + [word for tag in tags for word in (f"-metadata:s:{index}", tag)]
 
 
@@ -115,7 +115,7 @@ def _carry_tags(source: Container, muxer: Muxer, has_cover: bool, carried: Carri
         carried.lost.append("the chapters")
     held = {"mov": _QUICKTIME_TAGS, "avi": _AVI_TAGS}.get(muxer.name, _ITUNES_TAGS).split()
     if muxer.name in _TAGLESS:
-        held = ["encoder", *_BRAND_TAGS]
+        held = ["encoder", *_BRAND_TAGS, *["timecode"] * (muxer.name == "dv")]
     unusual = [tag for tag in source.tags if tag.lower() not in held]
     # MP4 has either fixed fields, a cover among them, or free keys.
     carried.free_tags = bool(unusual) and muxer.name in ("mp4", "mov") and not has_cover

@@ -27,11 +27,10 @@ def _riff_is_short(path: Path) -> bool:
     return False
 
 
-def _end_of_audio(container: Container, after: Fraction) -> Fraction:
+def _end_of_audio(container: Container) -> Fraction:
     _, listing, _ = ffmpeg.run(
         [
-            *("-copyts", "-ss", f"{float(max(after - container.start - 1, 0)):.3f}"),
-            *ffmpeg.input_options(container.path),
+            *("-copyts", *ffmpeg.input_options(container.path)),
             *("-map", "0:a", "-c", "copy", "-f", "framecrc", "pipe:1"),
         ]
     )
@@ -39,7 +38,7 @@ def _end_of_audio(container: Container, after: Fraction) -> Fraction:
     ticks = dict(re.findall(r"^#tb (\d+): (\d+/[1-9]\d*)$", text, re.M))
     packets = re.findall(r"^(\d+), *-?\d+, *(-?\d+), *(\d+),", text, re.M)
     ends = ((int(pts) + int(length)) * Fraction(ticks[track]) for track, pts, length in packets)
-    return max(ends, default=after)
+    return max(ends, default=Fraction(0))
 
 
 def is_cut_short(clip: Clip, container: Container, video_end: Fraction) -> bool:
@@ -50,4 +49,4 @@ def is_cut_short(clip: Clip, container: Container, video_end: Fraction) -> bool:
         return False
     promised = clip.duration - _SLACK - 3 / clip.rate
     # Sound may outlast the pictures in a whole file.
-    return video_end < promised and _end_of_audio(container, video_end) < promised
+    return video_end < promised and _end_of_audio(container) < promised

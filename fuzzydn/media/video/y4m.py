@@ -23,9 +23,9 @@ from fuzzydn.media.video.clip import (
     Window,
     check_frame_size,
 )
-from fuzzydn.media.video.losses import lost_in_bare_frames, uneven_time
+from fuzzydn.media.video.losses import lost_in_bare_frames
 from fuzzydn.media.video.pixels import Pixels
-from fuzzydn.media.video.streams import read_exactly, unbuffered, write_all
+from fuzzydn.media.video.streams import read_exactly, unbuffered, unbuffered_input, write_all
 from fuzzydn.methods.temporal.frames import Frame
 
 SIGNATURE = b"YUV4MPEG2"
@@ -118,7 +118,7 @@ class Y4mReader(ClipReader):
     ) -> None:
         """`source` is a file's path or a binary stream, which is left open."""
         self._owned = isinstance(source, Path)
-        self._stream = unbuffered(source.open("rb", buffering=0) if self._owned else source)
+        self._stream = source.open("rb", buffering=0) if self._owned else unbuffered_input(source)
         try:
             clip = parse_header(self._line(b""), max_pixels)
         except BaseException:
@@ -194,6 +194,7 @@ def _converted(planes: Frame, source: Pixels, target: Pixels) -> Frame:
 class Y4mWriter(ClipWriter):
     def __init__(self, target: Path | Any, clip: Clip) -> None:
         """`target` is a file's path or a binary stream, which is left open."""
+        clip = replace(clip, rate=clip.mean_rate or clip.rate)
         super().__init__(clip)
         self._pixels = _holdable(clip.pixels)
         self.warnings += lost_in_bare_frames(clip, "y4m")
@@ -216,8 +217,8 @@ class Y4mWriter(ClipWriter):
         self._header = b""
         self._due = frame.time if self._due is None else self._due + 1 / self.clip.rate
         off_beat = abs(frame.time - self._due) * self.clip.rate > Fraction(3, 4)
-        if off_beat and uneven_time("y4m") not in self.warnings:
-            self.warnings.append(uneven_time("y4m"))
+        if off_beat:
+            self.warn("The frame rate varies, but y4m's cannot: every frame is kept, evenly timed.")
 
     def finish(self) -> None:
         self._stream.flush()
