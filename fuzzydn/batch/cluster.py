@@ -116,6 +116,8 @@ def _require_same_fuzzydn(client: Any) -> None:
 
 
 def _start_local(distributed: Any, jobs: int | None) -> Any:
+    # After Ctrl-C this process ends at once. Python's tracker tidies up, and need not remark on it.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore::UserWarning:multiprocessing.resource_tracker")
     return distributed.LocalCluster(
         n_workers=jobs or usable_cores(),
         threads_per_worker=1,
