@@ -27,7 +27,8 @@ PSNR in dB unless a row names another metric.
 - **fuzzydn** is measured, as the mean over that many noise draws. It is bold where it is
   more than {TOLERANCE} dB below the reference.
 
-[Benchmarks](benchmarks.md) says where the pictures come from."""
+[Benchmarks](benchmarks.md) says where the pictures come from, and [Measuring](measuring.md) defines
+the kinds of noise."""
 
 
 def _listed(value: Any) -> list[Any]:
