@@ -14,6 +14,8 @@ from fuzzydn.media.video.pixels import CHROMA_STEPS, Pixels, same_samples
 
 # Encoders give other bytes on another number of threads, so this must not follow --jobs.
 _THREADS = min(os.cpu_count() or 1, 8)
+# Players enlarge standard-definition frames, and the codec's errors with them.
+_SMALL_FRAME_PIXELS, _FINER_WHEN_SMALL = 500_000, 4
 _PRORES_PROFILES = {"Proxy": 0, "LT": 1, "Standard": 2, "HQ": 3, "4444": 4, "XQ": 5}
 _H264_PROFILES = {"Constrained Baseline": "baseline", "Baseline": "baseline", "Main": "main"}
 
@@ -140,7 +142,7 @@ def _profile(choice: Choice, clip: Clip) -> str | None:
 
 def _x265_parameters(encoding: Encoding) -> str:
     parameters = f"log-level=error:pools={_THREADS}:frame-threads={1 + _THREADS // 4}"
-    return parameters + ":rc-lookahead=6:bframes=3:ref=2" + ":lossless=1" * encoding.lossless
+    return parameters + ":rc-lookahead=4:bframes=3" + ":lossless=1" * encoding.lossless
 
 
 def encoder_options(choice: Choice, clip: Clip, muxer: Muxer, encoding: Encoding) -> dict[str, str]:
@@ -150,7 +152,9 @@ def encoder_options(choice: Choice, clip: Clip, muxer: Muxer, encoding: Encoding
     words = ((codec.lossless if lossless else codec.lossy) or "").split()
     options = {"c": codec.encoder, "pix_fmt": choice.pixel_format, "threads": str(_THREADS)}
     options |= {k[1:].removesuffix(":v"): v for k, v in zip(words[::2], words[1::2], strict=True)}
-    crf = codec.crf[0] if codec.crf and encoding.crf is None else encoding.crf
+    crf = encoding.crf
+    if crf is None and codec.crf:
+        crf = codec.crf[0] - _FINER_WHEN_SMALL * (clip.width * clip.height < _SMALL_FRAME_PIXELS)
     if crf is not None and not lossless:
         options["crf"] = f"{crf:g}" if codec.name in ("h264", "hevc") else str(round(crf))
     # Below a CRF of 1 x264 is lossless, which the simple profiles forbid.

@@ -29,18 +29,18 @@ CODECS = {
     codec.name: codec
     for codec in (
         Codec(
-            "h264", "libx264", "-preset fast -rc-lookahead 8", "-preset veryfast -qp 0",
-            (15, 51), even=True, interlaced=True, aliases="x264 avc h.264",
+            "h264", "libx264", "-preset veryfast -rc-lookahead 5", "-preset veryfast -qp 0",
+            (14, 51), even=True, interlaced=True, aliases="x264 avc h.264",
         ),
         Codec(
-            "hevc", "libx265", "-preset fast", "-preset veryfast",
-            (15, 51), even=True, aliases="x265 h265 h.265",
+            "hevc", "libx265", "-preset veryfast", "-preset veryfast",
+            (14, 51), even=True, aliases="x265 h265 h.265",
         ),
         Codec(
             "vp9", "libvpx-vp9", f"{_VPX} -row-mt 1 -b:v 0", f"{_VPX} -row-mt 1 -lossless 1",
             (14, 63),
         ),
-        Codec("vp8", "libvpx", f"{_VPX} -b:v 200M -qmin 0 -qmax 20", crf=(6, 20)),
+        Codec("vp8", "libvpx", f"{_VPX} -b:v 200M -qmin 0 -qmax 20", crf=(8, 20)),
         Codec(
             "av1", "libaom-av1", "-usage realtime -cpu-used 7 -row-mt 1 -b:v 0",
             "-cpu-used 6 -lag-in-frames 0 -row-mt 1 -crf 0 -aom-params lossless=1", (12, 63),

@@ -45,7 +45,7 @@ class Decoder(ClipReader):
                 *("-threads", str(min(jobs(), _MAX_THREADS)), *self._seek()),
                 *decoding_options(source, max_pixels),
                 *("-pix_fmt", stored if stored.startswith("yuvj") else clip.pixels.name),
-                *("-threads", "1", "-f", "rawvideo", "pipe:1"),
+                *("-threads", "1", "-thread_queue_size", "1", "-f", "rawvideo", "pipe:1"),
             ],
             self._on_line,
             level="info",
@@ -138,7 +138,7 @@ class Decoder(ClipReader):
     def _check_end(self, end: Fraction, frames: int) -> None:
         status = self._process.wait()
         # A format with an index or stated sizes says so itself when it is cut.
-        silent = self._container.format not in ("matroska", "avi")
+        silent = self._container.format not in ("matroska", "avi", "mov")
         fault_at_end = silent and self._first_fault and self._last_fault_at >= frames - _LOOKAHEAD
         if status >= 0 and (
             self._ended_early or fault_at_end or is_cut_short(self.clip, self._container, end)
@@ -147,7 +147,7 @@ class Decoder(ClipReader):
             stated = self.clip.duration and float(self.clip.duration)
             of = f" of {stated:.2f} s" if stated and stated > seconds + 0.01 else ""
             raise FuzzydnError(
-                f"It is truncated or damaged at its end: the video breaks off after"
+                f"It is truncated or damaged at its end: the video runs for"
                 f" {seconds:.2f} s{of}. Copy it again, or keep the part before with --duration."
             )
         if status:

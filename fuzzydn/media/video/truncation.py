@@ -12,6 +12,7 @@ ENDED_EARLY = re.compile(r"partial file|ended prematurely|Truncating packet|Inco
 # These state a duration, and their readers do not complain when the data ends before it.
 _STATE_DURATION = ("flv", "asf", "mxf", "rm")
 _SLACK = Fraction(1, 2)
+_LONGEST_OGG_PAGE = 65307
 
 
 def _riff_is_short(path: Path) -> bool:
@@ -25,6 +26,32 @@ def _riff_is_short(path: Path) -> bool:
                 return True
             position = file.seek(position + 8 + length + length % 2)
     return False
+
+
+def _box_is_short(path: Path) -> bool:
+    """Whether an MP4 or QuickTime file ends inside its frames or their index."""
+    size, position = path.stat().st_size, 0
+    with path.open("rb") as file:
+        while len(head := file.read(16)) >= 8:
+            length, kind = struct.unpack_from(">I4s", head)
+            length = int.from_bytes(head[8:]) if length == 1 else length
+            if length < 8 or position + length > size:
+                # A length of 0 means all the rest, and cameras append data that is no box.
+                return length >= 8 and kind in (b"mdat", b"moof", b"moov")
+            position = file.seek(position + length)
+    return False
+
+
+def _page_is_short(path: Path) -> bool:
+    """Whether an Ogg file ends inside a page."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _LONGEST_OGG_PAGE))
+        page = b"OggS" + file.read().rpartition(b"OggS")[2]
+    table_end = 27 + sum(page[26:27])
+    return len(page) < table_end + sum(page[27:table_end])
+
+
+_IS_SHORT = {"avi": _riff_is_short, "mov": _box_is_short, "ogg": _page_is_short}
 
 
 def _end_of_audio(container: Container) -> Fraction:
@@ -43,8 +70,8 @@ def _end_of_audio(container: Container) -> Fraction:
 
 def is_cut_short(clip: Clip, container: Container, video_end: Fraction) -> bool:
     """Whether the file's header promises more than the file holds."""
-    if container.format == "avi":
-        return _riff_is_short(container.path)
+    if is_short := _IS_SHORT.get(container.format):
+        return is_short(container.path)
     if container.format not in _STATE_DURATION or clip.duration is None:
         return False
     promised = clip.duration - _SLACK - 3 / clip.rate
