@@ -178,15 +178,17 @@ def write(picture: Picture, stream: IO[bytes], quality: int | None) -> list[str]
         else:
             page, bits, colours = indices, notes.bits, notes.palette.colours
             colours = np.repeat(colours * 255, 3, axis=1) if bilevel else colours
+    elif notes.bits == 32:
+        bits = 32
     elif notes.bits == 16:
         warnings.append("Its 16-bit pixels are stored with 24 bits.")
     stream.write(_headers(page, bits, colours, notes))
-    channels = channel_count(page)
+    channels, step = channel_count(page), bits // 8
     for source in (page[::-1][band] for band in row_bands(page)):
         rows = np.zeros((len(source), _stride(page.shape[1], bits)), np.uint8)
         if channels > 1:
             for channel, place in enumerate((2, 1, 0, 3)[:channels]):
-                rows[:, place : page.shape[1] * channels : channels] = source[..., channel]
+                rows[:, place : page.shape[1] * step : step] = source[..., channel]
         else:
             source = packed(source, bits) if bits < 8 else source
             rows[:, : source.shape[1]] = source

@@ -47,9 +47,9 @@ def says_more_than_resolution(directory: Directory) -> bool:
 
 
 def parsed(block: bytes) -> Directory | None:
-    """The descriptive part of an EXIF block, or None if it is damaged."""
+    """The main directory of an EXIF block, or None if it is damaged."""
     try:
-        return descriptive_part(Reader(io.BytesIO(block)).first_directory())
+        return Reader(io.BytesIO(block)).first_directory()
     except (ValueError, EOFError):
         return None
 

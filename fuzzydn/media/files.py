@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Protocol, cast
@@ -25,6 +26,7 @@ class Codec(Protocol):
     def write(self, picture: Picture, stream: IO[bytes], quality: int | None) -> list[str]: ...
 
 
+@cache
 def _codec(format: str) -> Codec:
     return cast(Codec, import_module(f"fuzzydn.media.{_MODULES.get(format, format)}"))
 
@@ -106,3 +108,13 @@ def write_picture(
 
         picture, warnings = converted(picture, target)
     return list(dict.fromkeys(warnings + _codec(target).write(picture, stream, quality)))
+
+
+def warm_up() -> None:
+    """Compile the kernels that reading and writing use, which are all PNG's."""
+    import numpy as np
+
+    noise = np.random.default_rng(0).integers(0, 256, (512, 512), np.uint8)
+    file = io.BytesIO()
+    write_picture(Picture.from_arrays(noise), file)
+    read_picture(file.getvalue())

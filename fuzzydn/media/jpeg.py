@@ -5,6 +5,7 @@ rest, such as previews, gain maps and a motion photo's video, is carried over by
 """
 
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import IO, NamedTuple
 
 from fuzzydn.media import jpeg_segments
@@ -68,28 +69,20 @@ def _is_another_view(stream: Stream, first: Stream) -> bool:
 def _parse_file(data: bytes) -> JpegFile:
     first = jpeg_segments.parse(data)
     index = find_index(first)
-    spans = index.spans() if index else []
-    if any(start + size > len(data) for start, size in spans if data.startswith(START, start)):
-        raise EOFError("it ends inside one of its further pictures")
     attachments, position = [], first.end
-    for entry, (start, size) in sorted(enumerate(spans), key=lambda listed: listed[1]):
+    for entry, start in sorted(enumerate(index.starts() if index else []), key=itemgetter(1)):
         # Editors often leave an index behind that no longer points at anything.
         if start < position or not data.startswith(START, start):
             continue
         attachments.append(Attachment(data[position:start]))
         stream = jpeg_segments.parse(data, start)
-        position = max(stream.end, start + size)
-        if _is_another_view(stream, first):
-            attachments.append(Attachment(stream, entry))
-            position = stream.end
-        else:
-            attachments.append(Attachment(data[start:position], entry))
+        position = stream.end
+        is_page = _is_another_view(stream, first)
+        attachments.append(Attachment(stream if is_page else data[start:position], entry))
     return JpegFile(first, index, [*attachments, Attachment(data[position:])])
 
 
 def read(file: IO[bytes], max_pixels: int) -> Picture:
-    check_extents(extents(file), max_pixels)
-    file.seek(0)
     data = file.read()
     notes = _parse_file(data)
     check_extents([_extent(stream.frame) for stream in notes.streams()], max_pixels)

@@ -37,14 +37,14 @@ def _unit_count(stream: Stream, scan: Scan) -> int:
     return -(-frame.width * wide // (8 * across)) * -(-frame.height * high // (8 * down))
 
 
-def _zeros_can_be_blocks(stream: Stream) -> bool:
-    """Whether a code of zero bits ends a block, as in tables made for a flat picture."""
+def _zeros_can_be_blocks(stream: Stream, scan: Scan) -> bool:
+    """Whether a code of zero bits ends a block of every component, as it may in a flat picture."""
+    ends_block = {}
     for tables in stream.huffman:
         while len(tables) > 17:
-            if tables[0] >> 4 and tables[17] == 0:
-                return True
+            ends_block[tables[0]] = tables[17] == 0
             tables = tables[17 + sum(tables[1:17]) :]
-    return False
+    return all(ends_block.get(0x10 | choice & 15, True) for choice in scan.header[2:-3:2])
 
 
 def check_scans(data: bytes, stream: Stream) -> None:
@@ -62,12 +62,12 @@ def check_scans(data: bytes, stream: Stream) -> None:
     wanted = (0, 63) if frame.progressive else (0,)
     if not all((part.name, k) in finished for part in frame.components for k in wanted):
         raise EOFError("some of its scans are missing")
-    if frame.marker in _SEQUENTIAL and not _zeros_can_be_blocks(stream):
-        for scan in stream.scans:
-            # Zeros just before the end marker are padding, which some cameras add.
-            place = data.find(_ZERO_RUN, scan.start, scan.end)
-            if place >= 0 and data.count(0, place, scan.end) < scan.end - place:
-                raise ValueError("part of its picture data is overwritten with zeros")
+    for scan in stream.scans if frame.marker in _SEQUENTIAL else ():
+        place = data.find(_ZERO_RUN, scan.start, scan.end)
+        # Zeros just before the end marker are padding, which some cameras add.
+        inside = place >= 0 and data.count(0, place, scan.end) < scan.end - place
+        if inside and not _zeros_can_be_blocks(stream, scan):
+            raise ValueError("part of its picture data is overwritten with zeros")
 
 
 def _decoded(data: bytes | memoryview, stream: Stream) -> Page:
@@ -79,8 +79,8 @@ def _decoded(data: bytes | memoryview, stream: Stream) -> Page:
 def _with_filler(data: bytes, stream: Stream) -> bytes:
     """The stream with other bytes after its last scan, also in place of any long zero padding."""
     last = stream.scans[-1]
-    coded = data[stream.start : last.end]
-    if coded.endswith(_ZERO_RUN) and not _zeros_can_be_blocks(stream):
+    coded = data[stream.start : last.end].rstrip(b"\xff")
+    if coded.endswith(_ZERO_RUN) and not _zeros_can_be_blocks(stream, last):
         coded = coded.rstrip(b"\0") + _ZERO_RUN[:64]
     return coded + _FILLER + END
 
@@ -90,7 +90,7 @@ def decode(data: bytes, stream: Stream) -> Page:
     check_scans(data, stream)
     page = _decoded(memoryview(data)[stream.start : stream.end], stream)
     # libjpeg leaves mid-grey the blocks that it has no data for.
-    ends_grey = bool((np.abs(page[-1, -1].astype(int) - 128) <= 1).all())
+    ends_grey = all(127 <= level <= 129 for level in page[-1, -1].tobytes())
     padded = data.endswith(_ZERO_RUN, 0, stream.scans[-1].end)
     if stream.frame.marker in _SEQUENTIAL and (ends_grey or padded):
         # Whatever follows a complete scan cannot change the picture.

@@ -77,7 +77,7 @@ def _image(rows: Page, space: Space) -> Image.Image:
 
 def _encoded(rows: Page, coding: Coding) -> bytes:
     tables = list(coding.tables)
-    while len(tables) > 2 and tables[-1] == tables[-2]:
+    while len(tables) > 1 and tables[-1] == tables[-2]:
         tables.pop()
     options: dict[str, Any] = {
         "quality": coding.quality,

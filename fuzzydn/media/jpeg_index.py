@@ -20,11 +20,10 @@ class Index:
     table: int
     count: int
 
-    def spans(self) -> list[tuple[int, int]]:
-        """The start and size in the file of each picture after the first."""
-        places = (self.table + 16 * entry for entry in range(1, self.count))
-        listed = (struct.unpack_from(self.order + "4xII", self.body, place) for place in places)
-        return [(self.origin + offset, size) for size, offset in listed]
+    def starts(self) -> list[int]:
+        """Where each picture after the first lies. The sizes are often wrong, and not needed."""
+        places = (self.table + 16 * entry + 8 for entry in range(1, self.count))
+        return [self.origin + struct.unpack_from(self.order + "I", self.body, p)[0] for p in places]
 
     def moved(self, origin: int, first_size: int, spans: list[tuple[int, int]]) -> bytes:
         """The segment's body for pictures that now lie elsewhere."""

@@ -3,6 +3,7 @@
 import re
 import struct
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import IO, NamedTuple
 
 from fuzzydn.errors import FuzzydnError
@@ -18,6 +19,7 @@ _MARKER = re.compile(rb"\xff[^\x00\xff]")
 _MAX_SCANS = 1000
 """Every scan is a pass over the whole picture; encoders write about ten."""
 _ZIGZAG = sorted(range(64), key=lambda i: (i // 8 + i % 8, i // 8 if (i // 8 + i) % 2 else i % 8))
+_in_row_order = itemgetter(*map(_ZIGZAG.index, range(64)))
 
 Segment = tuple[int, bytes]
 
@@ -104,7 +106,7 @@ def _tables(body: bytes) -> dict[int, list[int]]:
     while position < len(body):
         layout = ">64H" if body[position] >> 4 else "64B"
         steps = struct.unpack_from(layout, body, position + 1)
-        tables[body[position] & 15] = [step for _, step in sorted(zip(_ZIGZAG, steps, strict=True))]
+        tables[body[position] & 15] = list(_in_row_order(steps))
         position += 1 + struct.calcsize(layout)
     return tables
 

@@ -1,11 +1,11 @@
 """The chunks of a PNG file (W3C PNG specification, third edition, section 5)."""
 
 import struct
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
+import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -55,11 +55,15 @@ class Contents:
     trailer: bytes = b""
 
 
+def _checksum(*parts: Any) -> bytes:
+    crc = 0
+    for part in filter(len, parts):
+        crc = imagecodecs.deflate_crc32(part, crc)
+    return crc.to_bytes(4)
+
+
 def _check(file: IO[bytes], kind: bytes, *parts: Any) -> None:
-    crc = zlib.crc32(kind)
-    for part in parts:
-        crc = zlib.crc32(part, crc)
-    if read_exactly(file, 4, "a chunk") != crc.to_bytes(4):
+    if read_exactly(file, 4, "a chunk") != _checksum(kind, *parts):
         raise ValueError(f"its {kind.decode()} chunk fails its checksum")
 
 
@@ -129,4 +133,4 @@ def read_contents(file: IO[bytes]) -> Contents:
 def write_chunk(stream: IO[bytes], kind: bytes, body: bytes) -> None:
     stream.write(len(body).to_bytes(4) + kind)
     stream.write(body)
-    stream.write(zlib.crc32(body, zlib.crc32(kind)).to_bytes(4))
+    stream.write(_checksum(kind, body))

@@ -55,7 +55,7 @@ def metadata_of(chunks: list[Chunk]) -> Metadata:
                 if keyword == _XMP:
                     blocks["xmp"] = text.encode("utf-8", "surrogateescape")
                 elif keyword.startswith(_RAW_PROFILE) and name in ("exif", "iptc", "xmp"):
-                    blocks.setdefault(name, bytes.fromhex(text.split(None, 2)[2]))
+                    blocks.setdefault(name, bytes.fromhex(text.split("\n", 3)[3]))
                 else:
                     texts.append((keyword, text))
             elif kind == b"iCCP":

@@ -11,7 +11,7 @@ from fuzzydn.media import deflate
 from fuzzydn.media.bands import streamed_map
 from fuzzydn.media.picture import Page, row_bands
 from fuzzydn.media.png_chunks import INDEXED, Header
-from fuzzydn.media.png_filters import filter_rows, unfilter_rows
+from fuzzydn.media.png_filters import MARGIN, filter_rows, unfilter_rows
 from fuzzydn.media.samples import native, packed, unpacked
 
 _ADAM7 = [
@@ -40,23 +40,26 @@ def _passes(header: Header) -> list[tuple[tuple[slice, slice], int, int]]:
 
 
 def _inflated(stream: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
+    """`size` bytes, with a `MARGIN` on either side."""
     if size <= len(stream) * _BEST_DEFLATE_RATIO:
-        data = np.empty(size, np.uint8)
+        data = np.empty(size + 2 * MARGIN, np.uint8)
+        lines = data[MARGIN:-MARGIN]
         try:
-            length = len(imagecodecs.deflate_decode(stream, out=data))
+            if len(imagecodecs.deflate_decode(stream, out=lines)) == size:
+                return data
         except imagecodecs.DeflateError:
             # zlib says what is wrong, and tolerates the spare bytes that some writers add.
-            del data
-            data = np.frombuffer(zlib.decompressobj().decompress(stream.data, size + 1), np.uint8)
-            data, length = data[:size].copy(), len(data) if len(data) > size else 0
-        if length >= size:
-            return data
+            inflated = zlib.decompressobj().decompress(stream.data, size + 1)
+            if len(inflated) > size:
+                lines[:] = np.frombuffer(inflated, np.uint8, size)
+                return data
     raise EOFError("its pixels end early")
 
 
 def _unfiltered(data: NDArray[np.uint8], header: Header, height: int, width: int) -> Page:
     size = header.row_bytes(width)
-    if not unfilter_rows(data, height, header.row_bytes(1), np.zeros(size, np.uint8)):
+    zeros = np.zeros(size + MARGIN, np.uint8)
+    if not unfilter_rows(data, height, size, header.row_bytes(1), zeros):
         raise ValueError("a row has an unknown filter")
     rows = data[: height * size].reshape(height, size)
     if header.depth < 8:

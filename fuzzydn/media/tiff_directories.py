@@ -61,6 +61,7 @@ _SIZES |= {2: 1, 5: 8, 7: 1, 10: 8, 11: 4, 12: 8, 129: 1}
 _POINTER_KINDS = (13, 18)
 _POINTER_CODES = (Code.SUB_PICTURES, Code.EXIF, Code.GPS, Code.INTEROPERABILITY, 400)
 _DEEPEST = 8
+_SHARED_BYTES = 2048
 
 
 class Tag(NamedTuple):
@@ -243,7 +244,8 @@ class _Writer:
     def _value(self, data: bytes) -> bytes:
         if len(data) <= self._word.size:
             return data
-        if data not in self._places:
+        # Only large values, such as each page's profile, are shared: editors overwrite in place.
+        if len(data) < _SHARED_BYTES or data not in self._places:
             self._places[data] = self._append(data)
         return self._word.pack(self._places[data])
 

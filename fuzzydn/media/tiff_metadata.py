@@ -32,7 +32,7 @@ def metadata_of(directory: Directory) -> Metadata:
 def directory_holding(metadata: Metadata) -> tuple[Directory, list[str]]:
     """The directory takes the byte order of the EXIF block, whose tags it shares."""
     described = exif.parsed(metadata.exif)
-    directory, warnings = described or Directory("<"), []
+    directory, warnings = exif.descriptive_part(described or Directory("<")), []
     if metadata.exif and described is None:
         warnings.append("Its EXIF is damaged and is left out.")
     if metadata.dpi:
