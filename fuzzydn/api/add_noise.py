@@ -5,9 +5,9 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzydn.batch.noising import noisy_page
+from fuzzydn.batch.noising import noisy_picture
 from fuzzydn.errors import UsageError
-from fuzzydn.methods.channels import Layout
+from fuzzydn.media.picture import Picture
 from fuzzydn.noise.kinds import parse_noises
 
 Seed = int | np.random.Generator | None
@@ -55,6 +55,5 @@ def add_noise(
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise UsageError(f"The seed must be a whole number from 0 up, not {seed!r}.") from None
-    page = np.asarray(image)
-    noisy, hit = noisy_page(page, Layout.usual(page), noises, rng)
-    return (noisy, hit) if return_mask else noisy
+    noisy, hits = noisy_picture(Picture.from_arrays(np.asarray(image)), noises, rng)
+    return (noisy.pages[0], hits[0]) if return_mask else noisy.pages[0]

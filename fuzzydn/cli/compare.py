@@ -76,10 +76,10 @@ def command(
     max_pixels: options.MaxPixels = None,
     debug: options.Debug = False,
 ) -> None:
-    """Try methods side by side: add each noise to each picture, filter it, and score it.
+    """Try methods side by side.
 
-    Prints the mean quality and time for each noise and method; the row "noisy" is the input. A
-    preset or a parameter goes to every method that has it. No pictures are written.
+    Each picture gets each noise, and each method filters it. The table gives the mean quality and
+    time; the row "noisy" is the input. A preset or a parameter goes to every method that has it.
 
     \b
     Examples:

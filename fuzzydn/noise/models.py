@@ -15,7 +15,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.scale import Scale, find_scale
-from fuzzydn.metrics.scale import finite_range, nominal_scale
+from fuzzydn.metrics.scale import Pages, finite_range, nominal_scale
 from fuzzydn.noise.kinds import KINDS, Noise
 
 Mask = NDArray[np.bool_]
@@ -142,15 +142,17 @@ def _add_to_band(
     return noisy, hit if has_impulses else noisy != band
 
 
-def noise_scale(samples: NDArray[Any]) -> Scale:
-    """The scale that the filters would find, unless the picture is too plain to show one."""
-    nominal = nominal_scale([samples])
-    if samples.dtype == np.uint8 or nominal == Scale(0, 1):
+def noise_scale(pages: Pages) -> Scale:
+    """The widest scale that the filters would find, unless the pages are too plain to show one."""
+    nominal = nominal_scale(pages)
+    if pages[0].dtype == np.uint8 or nominal == Scale(0, 1):
         return nominal
-    low, high = finite_range([samples])
-    if low == high:
-        return nominal
-    return find_scale(np.nan_to_num(samples, nan=low, posinf=high, neginf=low))
+    found = []
+    for page in pages:
+        low, high = finite_range([page])
+        if low < high:
+            found.append(find_scale(np.nan_to_num(page, nan=low, posinf=high, neginf=low)))
+    return max(found, key=lambda scale: scale.step, default=nominal)
 
 
 def add_noises(
@@ -164,7 +166,7 @@ def add_noises(
     The mask marks the impulses, also those that equal the old value; without impulse noise, the
     samples that changed. Every channel is treated as data. NaN and infinities stay.
     """
-    scale = scale or noise_scale(samples)
+    scale = scale or noise_scale([samples])
     clean = samples.reshape(samples.shape[0] * samples.shape[1], -1)
     noisy, hit = np.empty(clean.shape, clean.dtype), np.empty(clean.shape, np.bool_)
     step = max(1, BAND_SAMPLES // clean.shape[1])

@@ -56,7 +56,7 @@ class Display:
         sample = samples[::step, ::step, : samples.shape[2] - layout.alpha]
         if layout.no_data is not None:
             sample = np.where(sample == layout.no_data, np.nan, sample)
-        return Display(samples, layout, picture.model_of(index), noise_scale(sample))
+        return Display(samples, layout, picture.model_of(index), noise_scale([sample]))
 
     def matching(self, other: "Display") -> "Display":
         """On the scale of `other` where that makes sense, so that their difference is true."""

@@ -9,7 +9,7 @@ from fuzzydn.noise.kinds import KINDS, Noise, parse_noises
 from fuzzydn.reports.cells import is_number
 
 MOST_POINTS = 1200
-TOTAL_POINTS = 120_000
+TOTAL_POINTS = 30_000
 """For each figure, over all the clips of a report."""
 
 

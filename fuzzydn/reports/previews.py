@@ -53,7 +53,7 @@ def _candidates(shape: tuple[int, ...], width: int) -> list[Window]:
     def spans(size: int, length: int) -> list[slice]:
         length = min(size, length)
         count = min(CANDIDATES_PER_SIDE, math.ceil(size / length - 0.25))
-        starts = ((size - length) * np.arange(count) // (count - 1)) if count > 1 else [0]
+        starts = (size - length) * (np.linspace(0, 1, count) if count > 1 else np.array([0.5]))
         return [slice(int(start), int(start) + length) for start in starts]
 
     height = round(width * CROP_SHAPE)

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from fuzzydn import UsageError, add_noise, evaluate
-from fuzzydn.batch.noising import noisy_page
+from fuzzydn.batch.noising import noisy_picture
+from fuzzydn.media.picture import Picture
 from fuzzydn.methods.channels import Layout
 from fuzzydn.noise.kinds import KINDS, parse_noises
 from fuzzydn.noise.models import generator_for
@@ -119,11 +120,20 @@ def test_what_is_not_picture_stays():
     assert np.array_equal(rgba, before, equal_nan=True)
 
 
+def all_impulses(picture):
+    return noisy_picture(picture, parse_noises("sp:1"), np.random.default_rng(1))[0].pages
+
+
+def test_the_pages_of_a_stack_share_one_scale():
+    stack = Picture.from_arrays(*(PICTURE.astype(np.uint16) * gain for gain in (0, 2, 16)))
+    assert [page.max() for page in all_impulses(stack)] == [4095] * 3
+
+
 def test_no_data_neither_changes_nor_sets_the_scale():
     heights = PICTURE[:, :, 0].astype(np.float32)
     heights[:20] = -9999
     layout = Layout(colour=False, alpha=False, no_data=-9999)
-    noisy, _ = noisy_page(heights, layout, parse_noises("sp:1"), np.random.default_rng(1))
+    (noisy,) = all_impulses(Picture([heights], layout, "tiff"))
     assert (noisy[:20] == -9999).all()
     assert np.unique(noisy[20:]).tolist() == [0, 255]
 

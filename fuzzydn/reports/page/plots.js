@@ -3,7 +3,7 @@ const COLOURS = ["#0f8b93", "#e0701a", "#7a5cd6", "#d13d73", "#4d9e2f", "#2f76d9
 const GREY = "#8d949c";
 const PLOT_HEIGHT = 280;
 const MARGIN = { left: 54, right: 24, top: 14, bottom: 44 };
-const LETTER_WIDTH = 6.6;
+const LETTER_WIDTH = 7.3;
 // Only the parser knows SVG's namespace without its address being spelt out here.
 const SVG = Object.assign(element("div"), { innerHTML: "<svg></svg>" }).firstChild.namespaceURI;
 
@@ -130,6 +130,8 @@ function showFrames(frames) {
   }));
 }
 
+let redrawComparison;
+
 function showComparison(metric, timedNoise) {
   const { means, axes, scores, headings, noisy } = plotData;
   const name = scores[metric], label = headings[name];
@@ -137,9 +139,11 @@ function showComparison(metric, timedNoise) {
   const filters = distinct("method").filter((method) => method !== noisy);
   const methods = distinct("method").map((method) => ({ name: method, colour: method === noisy ? GREY : COLOURS[filters.indexOf(method) % COLOURS.length] }));
   const figure = (method, noise, key) => means.find((row) => row.method === method && row.noise === noise)?.[key] ?? null;
+  // Where an axis has no scale, methods stand a little apart, so that equal scores stay visible.
+  const aside = (axis, at) => axis.joined ? 0 : 0.5 * ((at + 0.5) / methods.length - 0.5);
   const plots = axes.map((axis) => ({
     caption: [`${label} against noise level: ${axis.title}`], axis: noiseAxis(axis), label,
-    series: methods.map((method) => ({ ...method, points: axis.ticks.map((tick) => [tick[0], figure(method.name, tick[2], name)]) })),
+    series: methods.map((method, at) => ({ ...method, points: axis.ticks.map((tick) => [tick[0] + aside(axis, at), figure(method.name, tick[2], name)]) })),
     style: { dots: true, lines: axis.joined },
   }));
 
@@ -162,10 +166,10 @@ function showComparison(metric, timedNoise) {
   offer(byId("metric"), scores.map((score) => headings[score]), metric, (index) => showComparison(index, timedNoise));
   byId("legend").replaceChildren(...legendItems(methods));
   showPlots(byId("plots"), plots);
-  showComparison.again = () => showComparison(metric, timedNoise);
+  redrawComparison = () => showComparison(metric, timedNoise);
 }
 
 if (plotData.means.length && plotData.scores.length) {
   showComparison(0, 0);
-  onWidthChange(() => showComparison.again());
+  onWidthChange(() => redrawComparison());
 }

@@ -4,6 +4,7 @@ const records = byId("records");
 const rows = [...records.tBodies[0].rows];
 const fields = [...records.tHead.rows[0].cells];
 const ZOOMS = [2, 4, 8, 16];
+const MOST_ZOOM_UNASKED = 8;
 const GAINS = [2, 4, 8, 16, 32];
 const TYPICAL_SWING = 48;
 const PAIRS = [["before", "after"], ["clean", "after"], ["before", "clean"]];
@@ -74,7 +75,7 @@ function showPictures(preview) {
   byId("removed-figure").hidden = !pairs.length;
   const stage = byId("enlarged");
   const filling = Math.max(stage.clientWidth / crop.box[2], stage.clientHeight / crop.box[3]);
-  const zoom = view.zoom ?? ZOOMS.find((factor) => factor >= filling) ?? ZOOMS.at(-1);
+  const zoom = view.zoom ?? ZOOMS.find((factor) => factor >= Math.min(filling, MOST_ZOOM_UNASKED));
   const setting = (name, values) => (index) => { view[name] = values ? values[index] : index; showPictures(preview); };
   offer(byId("crop"), preview.crops.map((_, at) => `Crop ${at + 1}`), chosen, setting("crop"));
   offer(byId("sides"), pairs.map((two) => two.map((side) => labels[side]).join(" | ")), pair, setting("sides"));
