@@ -42,7 +42,7 @@ def _filtered(
 
 
 def _mask_clip(clip: Clip) -> Clip:
-    bare = replace(clip, container=None, y4m_header=b"", extras=(), from_pictures=True)
+    bare = replace(clip, container=None, y4m_header=b"", extras=())
     return replace(bare, pixels=Pixels("grey"), colour=Colour(range="pc"))
 
 

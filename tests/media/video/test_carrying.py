@@ -100,6 +100,14 @@ def test_the_clips_have_what_their_names_say(tmp_path):
     assert {"MASTERING_DISPLAY_METADATA", "CONTENT_LIGHT_LEVEL"} <= set(hdr.tags)
 
 
+@pytest.mark.parametrize("name", ["still.mp4", "still.mkv"])
+def test_the_last_frame_keeps_its_own_duration(cli, tmp_path, name):
+    source = make_clip(tmp_path / name, "-bf 0 -bsf:v setts=duration=DURATION*(1+24*eq(N\\,9))")
+    assert see(source).end == pytest.approx(1.36)
+    copy(cli, source, tmp_path / "out")
+    assert_same(source, tmp_path / "out" / name)
+
+
 def test_an_edit_list_hides_the_same_frames_and_sound(cli, tmp_path):
     whole = make_clip(tmp_path / "whole.mp4", sound="aac", seconds=0.8)
     ffmpeg("-ss 0.2 -i", whole, "-c copy", tmp_path / "cut.mp4")

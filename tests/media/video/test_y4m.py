@@ -26,7 +26,7 @@ def copied(data):
 
 @pytest.mark.parametrize("pixels", FORMATS.split())
 def test_odd_sizes_are_read_as_pyav_does_and_copied_byte_for_byte(tmp_path, pixels):
-    path = make_clip(tmp_path / "a.y4m", size="34x27", seconds=0.12, pixels=pixels)
+    path = make_clip(tmp_path / "a.y4m", size="35x27", seconds=0.12, pixels=pixels)
     with open_clip(path) as reader:
         assert reader.expected_frames == 3
         assert [[plane.tobytes() for plane in frame.planes] for frame in reader] == see(path).pixels
