@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.methods.recipe import Stage
-from fuzzydn.methods.temporal.cleaner import EFFORTS, Cleaner
+from fuzzydn.methods.temporal.cleaner import EFFORTS, SETTLING, Cleaner
 from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame
 from fuzzydn.methods.temporal.frames import Frame, FrameLayout
 from fuzzydn.methods.temporal.held_frame import HeldFrame
+from fuzzydn.methods.temporal.impulse_watch import ImpulseWatch
 
 MOST_REPEATS = 3
 """A frame that is repeated more often is finished without waiting for a different one."""
@@ -30,6 +31,7 @@ class AutoVideo:
         self._effort = EFFORTS[stage.settings.effort]
         self._still = FrameByFrame(stage, layout)
         self._cleaner: Cleaner | None = None
+        self._watches: list[ImpulseWatch] = []
         self._waiting: deque[HeldFrame] = deque()
         self._before: HeldFrame | None = None
         self._unused: list[HeldFrame] = []
@@ -42,7 +44,15 @@ class AutoVideo:
     def push(self, frame: Frame) -> list[Frame]:
         if self._settings.strength == 0:
             return [frame]
-        self._cleaner = self._cleaner or Cleaner(frame, self._settings, self._layout)
+        if self._cleaner is None:
+            self._cleaner, wanted = (
+                Cleaner(frame, self._settings, self._layout),
+                self._settings.impulses,
+            )
+            if wanted is not False:
+                self._watches = [
+                    ImpulseWatch(self._cleaner.coding.unit, bool(wanted)) for _ in frame
+                ]
         newest = self._waiting[-1] if self._waiting else self._before
         if newest and _same(newest.source, frame):
             if not self._waiting:
@@ -51,7 +61,8 @@ class AutoVideo:
             return self.flush() if newest.repeats > MOST_REPEATS else []
         rgb = self._layout.kind == "rgb"
         held = self._unused.pop() if self._unused else HeldFrame(frame, self._cleaner.coding, rgb)
-        held.load(frame, newest, self._settings.impulses, self._loaded % self._effort.period == 0)
+        look = self._loaded < SETTLING or self._loaded % self._effort.period == 0
+        held.load(frame, newest, self._watches, look)
         self._loaded += 1
         self._waiting.append(held)
         return self._finish_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []

@@ -1,7 +1,7 @@
 """`auto` on one frame: find motion, repair impulses, measure grain, remove dirt, merge frames."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.temporal import grain
 from fuzzydn.methods.temporal.canvas import Coding, bands, decode, mirror_rim
-from fuzzydn.methods.temporal.dirt import DirtFinder, paint_over
+from fuzzydn.methods.temporal.dirt import REACH, DirtFinder, paint_over
 from fuzzydn.methods.temporal.fast_objects import Trio
 from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane
 from fuzzydn.methods.temporal.held_frame import TO_OPPONENT, TO_RGB, HeldFrame, change_basis
@@ -52,11 +52,12 @@ EFFORTS = {
 
 @dataclass(frozen=True)
 class Link:
-    """A nearby frame, the vectors that lead to it, and whether a cut lies between."""
+    """A nearby frame, the vectors that lead to it, and whether a cut lies between, and the change."""
 
     frame: HeldFrame
     vectors: Vectors
-    cut: bool
+    cut: bool = False
+    change: float = 0.0
 
 
 class Cleaner:
@@ -72,14 +73,14 @@ class Cleaner:
             PlaneFilter(plane.shape, Grid(len(plane) / height, plane.shape[1] / width, cell))
             for plane in like
         ]
-        self._dirt = DirtFinder(height, width, self.coding.unit)
+        self._dirt = DirtFinder(height, width, self.coding.unit, bool(settings.impulses))
         self._most_blocks = max(height * width // PIXELS_PER_BLOCK, 1)
         rgb = layout.kind == "rgb"
         self._rgb = [np.zeros_like(plane.result) for plane in self._planes if rgb]
         # Words of deviation in each working plane for one level of noise in the stored ones.
         gains = np.linalg.norm(TO_OPPONENT[:, :3], axis=1) if rgb else np.ones(len(like))
         self._units = [self.coding.unit * float(gain) for gain in gains]
-        self._turn = 0
+        self._turn, self._change = 0, 0.0
         self.dirt_pixels = 0
 
     @property
@@ -114,13 +115,18 @@ class Cleaner:
         if is_past and self._planes[0].has_mean:
             # It is what will be moved, and it has less noise to mislead the search.
             pyramid[0] = self._planes[0].mean
-        link = Link(other, find_motion(frame.pyramid, pyramid, self._effort.largest_cell), False)
-        cut = grain.is_cut(self._sample(frame, link, 0, CUT_BLOCKS), self.coding.unit)
-        return Link(other, link.vectors, cut)
+        link = Link(other, find_motion(frame.pyramid, pyramid, self._effort.largest_cell))
+        sample, unit = self._sample(frame, link, 0, CUT_BLOCKS), self.coding.unit
+        return replace(
+            link, cut=grain.is_cut(sample, unit), change=grain.usual_change(sample, unit)
+        )
 
     def _repair_impulses(self, frame: HeldFrame, first: Link, second: Link) -> None:
         for index, found in enumerate(frame.impulses):
             if found:
+                if first is second and found.dark >= 0:
+                    # One other frame agrees with a fixed value by chance too often.
+                    found = found._replace(alike=-1.0)
                 neighbours = tuple(
                     Neighbour(
                         link.frame.raw[index],
@@ -156,8 +162,10 @@ class Cleaner:
         if after_cut:
             for tracker in trackers:
                 tracker.measurements = 0
-        if trackers[0].measurements >= SETTLING and self._turn % self._effort.period:
+        settled = trackers[0].measurements >= SETTLING and 0.5 < self._change / link.change < 2
+        if settled and self._turn % self._effort.period:
             return
+        self._change = link.change
         samples = parallel_map(
             lambda index: self._sample(frame, link, index, GRAIN_BLOCKS), range(len(trackers))
         )
@@ -169,8 +177,11 @@ class Cleaner:
         frames, first = (past.frame, frame, future.frame), self._planes[0]
         sigma = self.sigmas[0] * self._units[0] * first.tracker.grain.unevenness**0.5
         trio = Trio._make(held.work[0] for held in frames)
-        dirt = self._dirt.find(trio, (past.vectors, future.vectors), first.grid, sigma)
+        vectors = (past.vectors, future.vectors)
+        dirt = self._dirt.find(trio, past.frame.unpainted, vectors, first.grid, sigma)
         if len(dirt):
+            if dirt[:, REACH].any():
+                frame.keep_unpainted()
             for index, plane in enumerate(self._planes):
                 paint_over(Trio._make(held.planes[index] for held in frames), dirt, plane.grid)
                 mirror_rim(frame.planes[index])

@@ -12,18 +12,33 @@ from fuzzydn.kernels.lanes import LANES, load, maximum, minimum, splat, total
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.temporal.canvas import RIM, bands, size_of, within
-from fuzzydn.methods.temporal.fast_objects import Matches, Trio, blank_matches, is_moving_object
+from fuzzydn.methods.temporal.fast_objects import (
+    Matches,
+    Sightings,
+    Trio,
+    blank_matches,
+    blank_sightings,
+    is_moving_object,
+)
 from fuzzydn.methods.temporal.motion import Grid, Vectors, corner_of, nearest
 
 Pixels = NDArray[np.int32]
-"""A row for each: its place in the canvas, the ways from there into the frames before and after, and
-how far around it to paint: -1 if it is not dirt."""
+"""A row for each: its place in the canvas, the ways into the frames before and after, and its
+reach: how far around it to paint, or -1 if it is not dirt."""
+REACH = 6
 
-LEAST_CONTRAST = 24.0
+LEAST_CONTRAST = 30.0
 MOST_SUSPECTS = 400
 """Blocks examined in one frame, the strongest first. It bounds the time that a wild frame takes."""
 LARGEST_SHARE = 0.02
 LIST_PER_BLOB = 4
+LIKELY, PLAIN = 1, 2
+LIKELY_AGREEMENT, PLAIN_AGREEMENT = 0.65, 0.85
+PLAIN_CONTRAST = 45.0
+DIRTY = 2.5
+FADING = 0.9
+"""Likely dirt goes only from a dirty clip: one whose count of plain blotches, fading by this much
+in each frame, has reached `DIRTY`."""
 SPECK = 2
 """Up to this many pixels have no shape to look for in other frames."""
 
@@ -98,6 +113,22 @@ def _evidence(trio: Trio, y: int, x: int, ways: tuple[int, int, int, int]) -> tu
     return _read(trio.frame, y, x) - 0.5 * (before + after), abs(before - after)
 
 
+@inline
+def _beyond(trio: Trio, y: int, x: int, ways: tuple[int, int, int, int], sign: float) -> float:
+    """How far a sample lies beyond all that a shift of one pixel could bring to its place."""
+    extreme = -np.inf
+    for k in range(18):
+        other, at = (trio.after, 2) if k & 1 else (trio.before, 0)
+        row, column = y + ways[at] + k // 6 - 1, x + ways[at + 1] + k // 2 % 3 - 1
+        extreme = max(extreme, sign * _read(other, row, column))
+    return sign * trio.frame[y, x] - extreme
+
+
+@inline
+def _in_frame(canvas: Words, y: int, x: int) -> bool:
+    return RIM <= y < canvas.shape[0] - RIM and RIM <= x < canvas.shape[1] - RIM
+
+
 @kernel
 def _grow(
     trio: Trio,
@@ -108,51 +139,73 @@ def _grow(
     marks: NDArray[np.uint8],
     pixels: Pixels,
 ) -> tuple[int, float]:
-    """Mark and list the blob around a block's strongest sample. Give its size and its contrast,
-    which is 0 unless the other two frames agree beneath it, and all three around it.
+    """Mark and list the blob around a block's strongest sample.
+
+    Gives its size and its contrast, which is 0 if it is too large.
     """
-    height, width = size_of(trio.frame)
     peak, sign = _bar(unit, sigma), 0.0
-    for y in range(corner[0], min(corner[0] + 8, RIM + height)):
-        for x in range(corner[1], min(corner[1] + 8, RIM + width)):
-            above, apart = _evidence(trio, y, x, ways)
-            if abs(above) - apart > peak and not marks[y, x]:
+    for k in range(64):
+        y, x = corner[0] + k // 8, corner[1] + k % 8
+        above, apart = _evidence(trio, y, x, ways)
+        if abs(above) - apart > peak and _in_frame(trio.frame, y, x) and not marks[y, x]:
+            if _beyond(trio, y, x, ways, np.sign(above)) > 0.6 * LEAST_CONTRAST * unit:
                 peak, sign, pixels[0, 0], pixels[0, 1] = abs(above) - apart, np.sign(above), y, x
     if sign == 0:
         return 0, 0.0
     marks[pixels[0, 0], pixels[0, 1]] = 1
-    least = max(0.25 * peak, 6 * unit + 2.2 * sigma)
-    done, size, contrast, discord = 0, 1, 0.0, 0.0
+    tone, faint = float(trio.frame[pixels[0, 0], pixels[0, 1]]), 6 * unit + 2.2 * sigma
+    done, size, contrast = 0, 1, 0.0
     while done < size:
-        above, apart = _evidence(trio, pixels[done, 0], pixels[done, 1], ways)
-        contrast, discord = contrast + abs(above), discord + apart
         for k in range(9):
             y, x = pixels[done, 0] + k // 3 - 1, pixels[done, 1] + k % 3 - 1
-            if RIM <= y < RIM + height and RIM <= x < RIM + width and not marks[y, x]:
-                above, apart = _evidence(trio, y, x, ways)
-                if sign * above - 0.5 * apart > least:
+            above, apart = _evidence(trio, y, x, ways)
+            contrast += abs(above) if k == 4 else 0.0
+            if _in_frame(trio.frame, y, x) and not marks[y, x]:
+                same_tone = abs(trio.frame[y, x] - tone) < faint
+                if sign * above - 0.5 * apart > max((0.1 if same_tone else 0.25) * peak, faint):
                     if size == len(pixels):
                         return size, 0.0
                     marks[y, x], pixels[size, 0], pixels[size, 1] = 1, y, x
                     size += 1
         done += 1
-    ring, unrest = 0, 0.0
-    for n in range(size):
+    return size, contrast / size
+
+
+@kernel
+def _likeness_to_dirt(
+    trio: Trio,
+    ways: tuple[int, int, int, int],
+    blob: Pixels,
+    contrast: float,
+    unit: float,
+    sigma: float,
+    marks: NDArray[np.uint8],
+) -> int:
+    """Under dirt the other two frames agree, and around it all three do. Where it is plain, it also
+    stands alone: a swinging foot fits the rest, but hangs on a leg of its own tone.
+    """
+    tolerance, tone = 2 * sigma + 0.2 * contrast, float(trio.frame[blob[0, 0], blob[0, 1]])
+    agreeing, ring, calm, alike = 0, 0, 0, 0
+    for n in range(len(blob)):
         for k in range(9):
-            y, x = pixels[n, 0] + 2 * (k // 3 - 1), pixels[n, 1] + 2 * (k % 3 - 1)
-            if not marks[y, x]:
-                above, apart = _evidence(trio, y, x, ways)
-                ring, unrest = ring + 1, unrest + abs(above) + apart
-    contrast /= size
-    slack = 1 + 1.5 / np.sqrt(size)
-    agreed = discord / size < 1.2 * sigma * slack + 0.15 * contrast
-    calm = ring > 0 and unrest / ring < 2.2 * sigma * (1 + slack) / 2 + 0.15 * contrast
-    return size, contrast if agreed and calm else 0.0
+            y, x = blob[n, 0] + 2 * (k // 3 - 1), blob[n, 1] + 2 * (k % 3 - 1)
+            above, apart = _evidence(trio, y, x, ways)
+            if k == 4:
+                agreeing += apart < 1.5 * tolerance
+            elif _in_frame(trio.frame, y, x) and not marks[y, x]:
+                ring += 1
+                calm += abs(above) + 0.5 * apart < tolerance + 0.5 * sigma
+                alike += abs(trio.frame[y, x] - tone) < 0.35 * contrast
+    agreement = min(agreeing / len(blob), calm / max(ring, 1))
+    if agreement > PLAIN_AGREEMENT and alike < 0.08 * ring and contrast > PLAIN_CONTRAST * unit:
+        return PLAIN
+    return LIKELY if agreement > LIKELY_AGREEMENT else 0
 
 
 @kernel
 def _examine(
     trio: Trio,
+    unpainted: Words,
     vectors: tuple[Vectors, Vectors],
     cell: int,
     suspects: NDArray[np.intp],
@@ -160,9 +213,11 @@ def _examine(
     sigma: float,
     marks: NDArray[np.uint8],
     matches: Matches,
+    sightings: Sightings,
     pixels: Pixels,
-) -> int:
-    """List the blobs of the suspect blocks, and give the length of the list."""
+    dirtiness: float,
+) -> tuple[int, float]:
+    """List the blobs of the suspect blocks, and give the list's length and the new dirtiness."""
     columns, largest = (size_of(trio.frame)[1] + 7) // 8, len(pixels) // LIST_PER_BLOB
     used, cap = 0, 8 * unit + 3 * sigma
     for block in suspects:
@@ -175,20 +230,25 @@ def _examine(
         size, contrast = _grow(trio, ways, (y, x), unit, sigma, marks, pixels[used:][:largest])
         blob = pixels[used : used + size]
         used += size
-        is_dirt = contrast > 0
-        if is_dirt and size > SPECK:
-            is_dirt = not is_moving_object(trio, ways, blob, contrast, sigma, matches)
+        grade = _likeness_to_dirt(trio, ways, blob, contrast, unit, sigma, marks) if contrast else 0
+        is_dirt = grade == PLAIN or (grade == LIKELY and dirtiness >= DIRTY)
+        if grade and size > SPECK:
+            searched = Trio(unpainted, trio.frame, trio.after)
+            is_dirt &= not is_moving_object(
+                searched, ways, blob, contrast, sigma, matches, sightings
+            )
+            dirtiness += is_dirt and grade == PLAIN
         for n in range(size):
             for k in range(4):
                 blob[n, 2 + k] = ways[k]
-            blob[n, 6] = int(size > SPECK) if is_dirt else -1
+            blob[n, REACH] = int(size > SPECK) if is_dirt else -1
             if is_dirt and size > SPECK:
                 i, j = (blob[n, 0] - RIM) // cell, (blob[n, 1] - RIM) // cell
                 for k in range(4):
                     vectors[k // 2][i, j, k % 2] = ways[k]
     for n in range(used):
         marks[pixels[n, 0], pixels[n, 1]] = 0
-    return used
+    return used, dirtiness
 
 
 @kernel
@@ -197,7 +257,7 @@ def paint_over(trio: Trio, pixels: Pixels, grid: Grid) -> None:
     height, width = size_of(trio.frame)
     for n in range(len(pixels)):
         top = RIM + int((pixels[n, 0] - RIM) * grid.scale_y)
-        left, reach = RIM + int((pixels[n, 1] - RIM) * grid.scale_x), pixels[n, 6]
+        left, reach = RIM + int((pixels[n, 1] - RIM) * grid.scale_x), pixels[n, REACH]
         for y in range(max(top - reach, RIM), min(top + reach + 1, RIM + height)):
             for x in range(max(left - reach, RIM), min(left + reach + 1, RIM + width)):
                 value = 1.0
@@ -209,26 +269,46 @@ def paint_over(trio: Trio, pixels: Pixels, grid: Grid) -> None:
 
 
 class DirtFinder:
-    """For the first plane of a clip."""
+    """For the first plane of a clip, which counts as dirty from the start with `insist`."""
 
-    def __init__(self, height: int, width: int, unit: float) -> None:
+    def __init__(self, height: int, width: int, unit: float, insist: bool) -> None:
+        self._dirtiness = np.inf if insist else 0.0
         largest = max(int(LARGEST_SHARE * height * width), 600)
         self._unit, self._height = unit, height
         self._marks = np.zeros((height + 2 * RIM, width + 2 * RIM), np.uint8)
         self._pixels = np.empty((LIST_PER_BLOB * largest, 7), np.int32)
         self._scores = np.empty((-(-height // 8), -(-width // 8)), np.float32)
-        self._matches = blank_matches(height, width)
+        self._matches, self._sightings = blank_matches(height, width), blank_sightings()
 
     def find(
-        self, trio: Trio, vectors: tuple[Vectors, Vectors], grid: Grid, sigma: float
+        self,
+        trio: Trio,
+        unpainted: Words,
+        vectors: tuple[Vectors, Vectors],
+        grid: Grid,
+        sigma: float,
     ) -> Pixels:
-        """The dirt of the middle frame. The vectors beneath it are put right as well."""
+        """The dirt of the middle frame. The vectors beneath it are put right as well.
+
+        `unpainted` is the frame before with its own dirt still on it.
+        """
         unit, scores = self._unit, self._scores
         parallel_map(
             lambda rows: _scan(trio, vectors, grid, unit, sigma, rows, scores), bands(self._height)
         )
         suspects = np.flatnonzero(scores > 0)
         suspects = suspects[np.argsort(-scores.flat[suspects], kind="stable")[:MOST_SUSPECTS]]
-        room = (self._marks, self._matches, self._pixels)
-        used = _examine(trio, vectors, grid.cell, suspects, self._unit, sigma, *room)
-        return self._pixels[:used][self._pixels[:used, 6] >= 0]
+        self._sightings[0], self._sightings[1] = self._sightings[1], 0
+        room = (self._marks, self._matches, self._sightings, self._pixels)
+        used, self._dirtiness = _examine(
+            trio,
+            unpainted,
+            vectors,
+            grid.cell,
+            suspects,
+            self._unit,
+            sigma,
+            *room,
+            FADING * self._dirtiness,
+        )
+        return self._pixels[:used][self._pixels[:used, REACH] >= 0]

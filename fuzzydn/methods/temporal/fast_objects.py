@@ -1,4 +1,4 @@
-"""Tells a small, fast object from dirt: it is in the frames before and after too, somewhere else."""
+"""Tells a small, fast object from dirt: the frames before and after have it somewhere else."""
 
 from typing import NamedTuple
 
@@ -13,12 +13,16 @@ from fuzzydn.methods.temporal.canvas import RIM
 Matches = NDArray[np.float32]
 """For the frame before and the frame after, how well the blob fits at each displacement."""
 
+Sightings = NDArray[np.int32]
+"""The objects of the frame before and of this one: row, column and size, up to a size of 0."""
+
 POSSIBLE, MOVED, TWIN = 1.0, 2.0, 3.0
 """Its values are there, or that is outside the frame; they are there in that frame only; and its
 outline is there too."""
 PROBES = 16
 MOST_MATCHES = 600
 LEAST_REACH = 48
+MOST_OBJECTS = 64
 
 
 class Trio(NamedTuple):
@@ -32,6 +36,10 @@ class Trio(NamedTuple):
 def blank_matches(height: int, width: int) -> Matches:
     reach = max(LEAST_REACH, max(height, width) // 96 * LANES)
     return np.empty((2, 2 * reach + 1, 2 * reach + LANES), np.float32)
+
+
+def blank_sightings() -> Sightings:
+    return np.zeros((2, MOST_OBJECTS, 3), np.int32)
 
 
 @kernel
@@ -108,15 +116,16 @@ def _on_a_path(matches: Matches) -> bool:
                         continue
                     seen += 1
                     v, u = row - reach, column - reach
-                    bend = 3 + max(abs(v), abs(u)) // 3
-                    # On a curve; bouncing off a floor or a wall; straight on, but out of sight.
+                    speed = max(abs(v), abs(u))
+                    # Straight on; on a curve; off a floor; off a wall; out of sight.
                     ways = (
-                        (reach - v, reach - u, bend, bend, MOVED),
+                        (reach - v, reach - u, 2 + speed // 8, 2 + speed // 8, MOVED),
+                        (reach - v, reach - u, 3 + speed // 3, 3 + speed // 3, TWIN),
                         (reach, reach - u, abs(v) + 2, 1, TWIN),
                         (reach - v, reach, 1, abs(u) + 2, TWIN),
                         (reach - v, reach - u, 0, 0, POSSIBLE),
                     )
-                    for k in range(4 if here[row, column] == TWIN else 1):
+                    for k in range(len(ways) if here[row, column] == TWIN else 1):
                         y, x, down, across, grade = ways[k]
                         if seen > MOST_MATCHES or _any_within(there, y, x, down, across, grade):
                             return True
@@ -131,9 +140,23 @@ def is_moving_object(
     contrast: float,
     sigma: float,
     matches: Matches,
+    sightings: Sightings,
 ) -> bool:
     """`ways` lead to the background in the frames before and after. In doubt, it is an object."""
     for side in range(2):
         other, way = (trio.after, ways[2:]) if side else (trio.before, ways[:2])
         _map_matches(trio.frame, other, way, pixels, contrast, sigma, matches[side])
-    return _on_a_path(matches)
+    y, x, size, reach = 0, 0, len(pixels), matches.shape[1] // 2
+    for n in range(size):
+        y, x = y + pixels[n, 0], x + pixels[n, 1]
+    y, x, moving = y // size, x // size, _on_a_path(matches)
+    # What was an object in the frame before still is one, even if it now turns or hides.
+    for n in range(MOST_OBJECTS):
+        row, column = sightings[0, n, 0] - y - ways[0], sightings[0, n, 1] - x - ways[1]
+        if not moving and 0.6 * size < sightings[0, n, 2] < 1.6 * size:
+            moving = _any_within(matches[0], reach + row, reach + column, 2, 2, MOVED)
+    for n in range(MOST_OBJECTS if moving else 0):
+        if sightings[1, n, 2] == 0:
+            sightings[1, n, 0], sightings[1, n, 1], sightings[1, n, 2] = y, x, size
+            break
+    return moving

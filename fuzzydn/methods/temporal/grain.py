@@ -5,7 +5,7 @@ a flat sum, where motion does no harm, and their difference is still a fair samp
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,18 +15,22 @@ from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import Stack, load, splat, stack, store, total
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.temporal.canvas import RIM, WHITE, size_of
-from fuzzydn.methods.temporal.merge import LEVELS, Table
+from fuzzydn.methods.temporal.merge import Table
 from fuzzydn.methods.temporal.motion import Grid, Vectors, corner_of
 
 FLAT_SHARE = 0.35
 BINS = 8
 """Of brightness."""
+REGIONS = 4
+"""Down and across."""
+PLACE_DOUBT = 0.2
+"""The logarithm of a region's factor is taken this much nearer to 0: most of that is chance."""
 QUARTILE_RATIO = 1.3
 """Between the upper and lower quartile of a block's energy, for steady white noise."""
 CUT_SHARE = 0.6
 CHANGE, DOWN, ACROSS, BLOCKS = 8, 16, 24, 32
-"""Where the spectra lie after the sum's. A shift by part of a pixel changes a block by a multiple of
-its slopes down and across, so those are fitted and taken out of the difference."""
+"""Where the spectra lie after the sum's. A shift by part of a pixel changes a block by a multiple
+of its slopes down and across, so those are fitted and taken out of the difference."""
 FIT_LOSS = 63 / 61
 """The fit takes two of the 63 degrees of freedom of the noise with it."""
 
@@ -38,10 +42,11 @@ _SMOOTH[[0, -1]] = np.eye(SIDE)[[0, -1]]
 
 
 class Sample(NamedTuple):
-    """For each block: its mean, the energy of the sum and of the difference (over all of their
+    """For each block: its region, its mean, the energy of the sum and of the difference (over all of their
     detail, then over the coarse part), and the difference's squared coefficients.
     """
 
+    region: Table
     level: Table
     texture: Table
     change: Table
@@ -75,6 +80,7 @@ def _sample(
         y = int((n + turn * 0.7548777 % 1) / count * max(height - SIDE + 1, 1))
         x = int((n * 0.618034 + turn * 0.5698403) % 1 * max(width - SIDE + 1, 1))
         row, column = corner_of(other, vectors, grid, y, x)
+        facts[0, n] = n * REGIONS // count * REGIONS + min((x + 4) * REGIONS // width, REGIONS - 1)
         y, x = RIM + y, RIM + x
         for k in range(SIDE):
             own, theirs = load(frame, y + k, x), load(other, row + k, column)
@@ -97,20 +103,20 @@ def _sample(
             coarse_texture += both * load(_COARSE, k, 0)
             coarse_change += apart * load(_COARSE, k, 0)
             store(apart, out, n, SIDE * k)
-        facts[0, n], facts[1, n], facts[2, n] = blocks[0][0] / 16, total(texture), total(change)
-        facts[3, n], facts[4, n] = total(coarse_texture), total(coarse_change)
+        facts[1, n], facts[2, n], facts[3, n] = blocks[0][0] / 16, total(texture), total(change)
+        facts[4, n], facts[5, n] = total(coarse_texture), total(coarse_change)
 
 
 def take_sample(
     frame: Words, other: Words, vectors: Vectors, grid: Grid, turn: int, count: int
 ) -> Sample:
     """Planes of any size are sampled at the same places, given the same `turn` and `count`."""
-    facts, squares = np.empty((5, count), np.float32), np.empty((count, SIDE**2), np.float32)
+    facts, squares = np.empty((6, count), np.float32), np.empty((count, SIDE**2), np.float32)
     _sample(frame, other, vectors, grid, turn, facts, squares)
     return Sample._make((*facts, squares))
 
 
-def _quantile(values: Table, share: float) -> float:
+def _quantile(values: NDArray[Any], share: float) -> float:
     place = int(share * len(values))
     return float(np.partition(values, place)[place])
 
@@ -119,6 +125,11 @@ def in_picture(luma: Sample, unit: float, zero: float) -> NDArray[np.bool_]:
     """False for black bars and blown highlights, which say nothing about the noise elsewhere."""
     extreme = abs(luma.level - (zero + 128 * unit)) > 104 * unit
     return ~(extreme & (luma.texture < (0.7 * unit) ** 2))
+
+
+def usual_change(luma: Sample, unit: float) -> float:
+    """A rough figure for the noise, to notice between two measurements that it has changed."""
+    return _quantile(luma.change, 0.4) + unit * unit
 
 
 def is_cut(luma: Sample, unit: float) -> bool:
@@ -135,71 +146,85 @@ def is_cut(luma: Sample, unit: float) -> bool:
 @dataclass(frozen=True)
 class Grain:
     """The noise that changes between frames: its `variance` in words, and factors on that for each
-    frequency and each bin of brightness. `unevenness` is 1 for steady noise, and more where a codec
+    frequency, bin of brightness and region. `unevenness` is 1 for steady noise, and more where a codec
     has copied the noise of some blocks from frame to frame.
     """
 
     variance: float
     shape: NDArray[np.float64]
     by_level: NDArray[np.float64]
+    by_place: NDArray[np.float64]
     unevenness: float = 1.0
 
     @staticmethod
     def white(variance: float) -> "Grain":
-        return Grain(variance, np.ones((SIDE, SIDE)), np.ones(BINS))
+        return Grain(variance, np.ones((SIDE, SIDE)), np.ones(BINS), np.ones((REGIONS, REGIONS)))
 
     def towards(self, other: "Grain", step: float) -> "Grain":
         return Grain(
             self.variance + step * (other.variance - self.variance),
             self.shape + step * (other.shape - self.shape),
             self.by_level + step * (other.by_level - self.by_level),
+            self.by_place + step * (other.by_place - self.by_place),
             self.unevenness + step * (other.unevenness - self.unevenness),
         )
 
-    def level_table(self) -> NDArray[np.float64]:
-        return np.interp(
-            (np.arange(LEVELS) + 0.5) * BINS / LEVELS - 0.5, range(BINS), self.by_level
-        )
+
+def _flattest_of_each(groups: NDArray[np.intp], texture: NDArray[Any]) -> NDArray[np.intp]:
+    order = np.argsort(groups + texture / (texture.max() + 1.0))
+    counts, ordered = np.bincount(groups), groups[order]
+    rank = np.arange(len(order)) - (counts.cumsum() - counts)[ordered]
+    return order[rank < FLAT_SHARE * counts[ordered]]
 
 
-def _flattest_of_each_bin(bins: NDArray[np.intp], texture: Table) -> NDArray[np.intp]:
-    order = np.lexsort((texture, bins))
-    counts = np.bincount(bins, minlength=BINS)
-    rank = np.arange(len(order)) - (counts.cumsum() - counts)[bins[order]]
-    return order[rank < FLAT_SHARE * counts[bins[order]]]
+def _by_place(regions: NDArray[np.intp], texture: Table, change: Table) -> NDArray[np.float64]:
+    flat = _flattest_of_each(regions, texture)
+    logs = np.log(change[flat] + 1e-3)
+    # Only a flat block can show that its region is noisier: in a busy one it could be motion.
+    logs -= logs.mean()
+    logs[(logs > 0) & (texture[flat] > 4 * change[flat])] = 0
+    counts = np.bincount(regions[flat], minlength=REGIONS**2)
+    means = np.bincount(regions[flat], logs, REGIONS**2) / (counts + 1)
+    return np.exp(np.clip(means - np.clip(means, -PLACE_DOUBT, PLACE_DOUBT), -2, 1.5))
+
+
+def _shape(squares: NDArray[Any], count: int) -> NDArray[np.float64]:
+    """From the sum of `count` blocks' squares, in units of the variance."""
+    # Twenty blocks' worth of white noise steadies it on a tiny picture.
+    prior = max(20 - count, 0.001 * count)
+    shape = ((squares + prior) / (count + prior)).reshape(SIDE, SIDE).astype(np.float64)
+    # Flicker is not noise.
+    shape[0, 0] = min(shape[0, 0], shape[0, 1] + shape[1, 0])
+    return np.exp(_SMOOTH @ np.log(shape) @ _SMOOTH.T)
 
 
 def measure(sample: Sample, usable: NDArray[np.bool_]) -> Grain:
-    if usable.sum() < 0.1 * len(usable):
-        return Grain.white(0.0)
     blocks = np.flatnonzero(usable)
+    if len(blocks) < 0.1 * len(usable):
+        return Grain.white(0.0)
+    regions = sample.region[blocks].astype(np.intp)
+    by_place = _by_place(regions, sample.texture[blocks], sample.change[blocks])
     bins = np.minimum(sample.level[blocks] * (BINS / (WHITE + 1)), BINS - 1).astype(np.intp)
-    flat = _flattest_of_each_bin(bins, sample.texture[blocks])
-    blocks, bins = blocks[flat], bins[flat]
-    change = sample.change[blocks]
-    low, middle, high = np.sort(change)[[len(change) * k // 4 for k in (1, 2, 3)]]
-    if middle <= 0:
+    flat = _flattest_of_each(bins, sample.texture[blocks] / by_place[regions])
+    blocks, bins, scale = blocks[flat], bins[flat], 1 / by_place[regions[flat]]
+    change, coarse = sample.change[blocks] * scale, sample.coarse_change[blocks] * scale
+    if _quantile(change, 0.5) <= 0:
         return Grain.white(0.0)
     # Where motion has failed the change is far above the rest, and mostly coarse.
-    steady = change < 3 * high
-    steady &= (
-        sample.coarse_change[blocks] < 4 * _quantile(sample.coarse_change[blocks], 0.5) + change
-    )
-    blocks, bins, change = blocks[steady], bins[steady], change[steady]
-    variance = float(change.mean())
+    steady = change < 3 * _quantile(change, 0.75)
+    steady &= coarse < 4 * _quantile(coarse, 0.5) + change
+    blocks, bins, scale, change = blocks[steady], bins[steady], scale[steady], change[steady]
+    variance = float(change.mean()) if change.any() else 0.0
+    if variance == 0:
+        return Grain.white(0.0)
     # A bin with few blocks stays near the rest.
     totals = np.bincount(bins, change / variance, BINS) + 4
     by_level = np.clip(totals / (np.bincount(bins, minlength=BINS) + 4), 0.1, 4)
-    # Twenty blocks' worth of white noise steadies the shape on a tiny picture.
-    prior = max(20 - len(blocks), 0.001 * len(blocks))
-    shape = (sample.squares[blocks].sum(axis=0) / variance + prior) / (len(blocks) + prior)
-    shape = shape.reshape(SIDE, SIDE).astype(np.float64)
-    # Flicker is not noise.
-    shape[0, 0] = min(shape[0, 0], shape[0, 1] + shape[1, 0])
-    shape = np.exp(_SMOOTH @ np.log(shape) @ _SMOOTH.T)
+    squares = np.einsum("n,nk->k", (scale / variance).astype(np.float32), sample.squares[blocks])
     low, high = np.sort(change / by_level[bins])[[len(change) // 4, len(change) * 3 // 4]]
-    unevenness = min(max(high / (QUARTILE_RATIO * max(low, 1e-9)), 1), 4)
-    return Grain(variance, shape, by_level, float(unevenness))
+    unevenness = float(min(max(high / (QUARTILE_RATIO * max(low, 1e-9)), 1), 4))
+    shape = _shape(squares, len(blocks))
+    return Grain(variance, shape, by_level, by_place.reshape(REGIONS, REGIONS), unevenness)
 
 
 class GrainTracker:
@@ -215,5 +240,5 @@ class GrainTracker:
         if seen.variance > 1.5 * self.grain.variance:
             step = max(step, 0.7)
         elif seen.variance < 0.6 * self.grain.variance:
-            step = max(step, 0.4)
+            step = max(step, 0.5)
         self.grain = self.grain.towards(seen, step)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,8 @@ from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.temporal.canvas import RIM, Coding, bands, blank_canvas, encode, mirror_rim
 from fuzzydn.methods.temporal.frames import Frame
-from fuzzydn.methods.temporal.impulses import LEAST_DENSITY, Impulses, find_impulses, screen
+from fuzzydn.methods.temporal.impulse_watch import ImpulseWatch
+from fuzzydn.methods.temporal.impulses import Impulses, screen
 from fuzzydn.methods.temporal.motion import blank_pyramid, fill_pyramid
 
 MIDDLE = 32768.0
@@ -56,7 +58,8 @@ class HeldFrame:
         self.planes = list(self.raw)
         self._opponent = [np.zeros_like(canvas) for canvas in self.raw] if rgb else []
         self.impulses: list[Impulses | None] = [None] * len(like)
-        self.painted = False
+        self._unpainted = np.empty_like(self.raw[0])
+        self.painted = self._has_unpainted = False
         self.repeats = 0
 
     @property
@@ -67,6 +70,15 @@ class HeldFrame:
     def pyramid(self) -> list[Words]:
         return [self.work[0], *self._smaller]
 
+    @property
+    def unpainted(self) -> Words:
+        """The first working plane with its dirt, in case some of that was an object after all."""
+        return self._unpainted if self._has_unpainted else self.work[0]
+
+    def keep_unpainted(self) -> None:
+        np.copyto(self._unpainted, self.work[0])
+        self._has_unpainted = True
+
     def spare(self, index: int) -> Words:
         """A canvas for the next round of repair of a plane: not the one that holds the last."""
         key = (index, int(self.planes[index] is self._spares.get((index, 0))))
@@ -75,21 +87,20 @@ class HeldFrame:
         return self._spares[key]
 
     def load(
-        self, frame: Frame, before: HeldFrame | None, impulses: bool | None, look: bool
+        self, frame: Frame, before: HeldFrame | None, watches: Sequence[ImpulseWatch], look: bool
     ) -> None:
         """Unless told to `look`, it looks for impulses only in planes that had them `before`."""
         self.source, self.painted, self.repeats = frame, False, 0
+        self._has_unpainted = False
 
         def load_plane(index: int) -> None:
             canvas = self.planes[index] = self.raw[index]
             encode(frame[index], self._coding, canvas)
             mirror_rim(canvas)
             self.impulses[index] = None
-            had = before is not None and before.impulses[index] is not None
-            if impulses or (impulses is None and (look or had)):
-                earlier = None if before is None or impulses else before.raw[index]
-                found = find_impulses(canvas, earlier, self._coding.unit)
-                if impulses or found.density > LEAST_DENSITY / (2 if had else 1):
+            if watches and (look or (before and before.impulses[index])):
+                found = watches[index].look(canvas, before.raw[index] if before else None)
+                if found:
                     self._screen(index, found)
             if index == 0 and not self._rgb:
                 fill_pyramid(self.pyramid)

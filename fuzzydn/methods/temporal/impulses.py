@@ -1,13 +1,12 @@
 """Repairs impulses that are scattered all over a plane, from the frames before and after.
 
-`find_impulses` says whether there are any. `screen` takes them out roughly, within the frame, so
-that motion can be found. `restore` then judges every sample against a prediction from three frames.
+`screen` takes them out roughly, within the frame, so that motion can be found. `restore` then
+judges every sample against a prediction from three frames.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fuzzydn.kernels.fuzzy import ramp
 from fuzzydn.kernels.jit import inline, kernel
@@ -21,7 +20,6 @@ from fuzzydn.kernels.lanes import (
     minimum,
     splat,
     stack,
-    store,
     where,
 )
 from fuzzydn.kernels.ranks import keep_smallest
@@ -29,26 +27,24 @@ from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.temporal.canvas import RIM, size_of
 from fuzzydn.methods.temporal.motion import Grid, Vectors, corner_of
 
-SAMPLED_GROUPS = 1024
-LEAST_DENSITY = 0.002
-"""Fewer impulses than this are left to the search for dirt."""
-LEAST_CONTRAST = 30.0
-DETECTED_SHARE = 0.7
-"""Of random values, the rest lie too near the picture to be counted."""
 AROUND = ((-1, 0), (0, -1), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1))
 
 
 class Impulses(NamedTuple):
     """Their share of the samples, and the two words that they take: -1 if they take any.
 
-    `sigma` is the deviation of the grain beneath them, and `unit` one level, both in words.
+    `unit` is one level, in words. The bars say how far from its prediction a sample must lie to be
+    suspect: a number of words, and a multiple of the unrest around it. Samples within `alike` words
+    of each other agree.
     """
 
     density: float
     dark: float
     bright: float
-    sigma: float
     unit: float
+    rough_bar: tuple[float, float]
+    bar: tuple[float, float]
+    alike: float
 
 
 class Neighbour(NamedTuple):
@@ -61,56 +57,11 @@ class Neighbour(NamedTuple):
 
 
 @inline
-def _ranked_around(canvas: Words, y: int, x: int, ranked: Stack) -> None:
+def ranked_around(canvas: Words, y: int, x: int, ranked: Stack) -> None:
     for k in range(8):
         ranked[k] = np.inf
     for k in range(8):
         keep_smallest(ranked, 0, k + 1, load(canvas, y + AROUND[k][0], x + AROUND[k][1]))
-
-
-@kernel
-def _survey(canvas: Words, before: Words, out: NDArray[np.float32]) -> None:
-    """Samples, their distance from the median around, the spread there, and their change."""
-    height, width = size_of(canvas)
-    ranked = stack(8)
-    count = out.shape[1] // LANES
-    for n in range(count):
-        y, x = RIM + n * height // count, RIM + int(n * 0.618034 % 1 * max(width - 7, 1))
-        _ranked_around(canvas, y, x, ranked)
-        value = load(canvas, y, x)
-        store(value, out, 0, n * LANES)
-        store(abs(value - 0.5 * (ranked[3] + ranked[4])), out, 1, n * LANES)
-        store(ranked[5] - ranked[2], out, 2, n * LANES)
-        store(abs(value - load(before, y, x)), out, 3, n * LANES)
-
-
-def find_impulses(canvas: Words, before: Words | None, unit: float) -> Impulses:
-    """With the frame `before`, points that stay where they are do not count."""
-    height, width = (side - 2 * RIM for side in canvas.shape)
-    count = min(height * -(-width // LANES), SAMPLED_GROUPS)
-    survey = np.empty((4, count * LANES), np.float32)
-    _survey(canvas, canvas if before is None else before, survey)
-    value, distance, spread, change = survey
-    thinned = distance[:: 1 + count // 128]
-    sigma = float(np.partition(thinned, len(thinned) // 3)[len(thinned) // 3]) / 0.47
-    bar = LEAST_CONTRAST * unit + 3 * sigma
-    judged = spread < 8 * unit + 2 * sigma
-    far = judged & (distance > bar + spread)
-    if before is not None:
-        far &= change > 0.5 * bar
-    found = value[far]
-    if len(found) < 3:
-        return Impulses(0.0, -1.0, -1.0, sigma, unit)
-    density = len(found) / int(judged.sum())
-    words, counts = np.unique(found, return_counts=True)
-    usual = np.argsort(counts, kind="stable")[-2:]
-    if counts[usual].sum() < 0.8 * len(found) or len(found) < 8:
-        return Impulses(min(density / DETECTED_SHARE, 1), -1.0, -1.0, sigma, unit)
-    if counts[usual[0]] < 2:
-        usual = usual[-1:]
-    dark, bright = float(words[usual].min()), float(words[usual].max())
-    taken = float(np.mean((value == dark) | (value == bright)))
-    return Impulses(min(max(density, taken), 2 * density), dark, bright, sigma, unit)
 
 
 @inline
@@ -118,16 +69,32 @@ def _is_fixed_value(value: Lanes, impulses: Impulses) -> Lanes:
     return maximum(equal(value, impulses.dark), equal(value, impulses.bright))
 
 
+@inline
+def _off_line(value: Lanes, around: Stack) -> Lanes:
+    """How far a sample is from lying on a line with two opposite neighbours."""
+    distance = splat(np.inf)
+    for k in range(4):
+        first = k if k < 2 else k + 2
+        second = 3 - k if k < 2 else 9 - k
+        distance = minimum(distance, abs(value - around[first]) + abs(value - around[second]))
+    return 0.82 * distance
+
+
 @kernel
 def screen(source: Words, impulses: Impulses, out: Words, rows: tuple[int, int]) -> None:
     """Replace what stands out with the median around it."""
     ranked = stack(8)
-    bar = 12 * impulses.unit + 2.5 * impulses.sigma
+    ring = stack(8)
     for y in range(RIM + rows[0], RIM + rows[1]):
         for x in range(RIM, RIM + size_of(source)[1], LANES):
-            _ranked_around(source, y, x, ranked)
+            ranked_around(source, y, x, ranked)
             value, middle = load(source, y, x), 0.5 * (ranked[3] + ranked[4])
-            suspect = abs(value - middle) > bar + (ranked[5] - ranked[2])
+            for k in range(8):
+                ring[k] = load(source, y + AROUND[k][0], x + AROUND[k][1])
+            distance = minimum(abs(value - middle), _off_line(value, ring))
+            suspect = distance > impulses.rough_bar[0] + impulses.rough_bar[1] * (
+                ranked[5] - ranked[2]
+            )
             if impulses.dark >= 0:
                 # The median of the neighbours that are not impulses themselves, or near it.
                 sums, count = 0.001 * middle, splat(0.001)
@@ -142,13 +109,14 @@ def screen(source: Words, impulses: Impulses, out: Words, rows: tuple[int, int])
 
 @inline
 def _offset(around: Stack) -> tuple[Lanes, Lanes]:
-    """The median of the four sides, and how far all eight lie from it on average."""
+    """The median of the four sides, and how far seven of the eight lie from it on average."""
     low = maximum(minimum(around[0], around[1]), minimum(around[2], around[3]))
     high = minimum(maximum(around[0], around[1]), maximum(around[2], around[3]))
-    middle, error = 0.5 * (low + high), splat(0.0)
+    middle, error, worst = 0.5 * (low + high), splat(0.0), splat(0.0)
     for k in range(8):
         error += abs(around[k] - middle)
-    return middle, error * 0.125
+        worst = maximum(worst, abs(around[k] - middle))
+    return middle, (error - worst) * (1 / 7)
 
 
 @kernel
@@ -198,8 +166,9 @@ def restore(
                     degree = _is_fixed_value(value, impulses)
                     degree *= abs(value - guess) > 0.5 * error + unit
                 else:
-                    least = 3.0 * unit + 2.2 * error + 0.5 * impulses.sigma
-                    degree = ramp(abs(value - guess), least, 1.8 * least)
-                    # What all three frames show is in the picture, however small it is.
-                    degree *= apart > 3 * unit + 1.5 * impulses.sigma
+                    least = impulses.bar[0] + impulses.bar[1] * error
+                    distance = minimum(abs(value - guess), _off_line(value, own))
+                    degree = ramp(distance, least, 1.3 * least)
+                # What all three frames show is in the picture, however small it is.
+                degree *= apart > impulses.alike
                 store_words(value + degree * (guess - value), out, y, x)

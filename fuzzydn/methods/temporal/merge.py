@@ -23,6 +23,8 @@ Table = NDArray[np.float32]
 MOST_SOURCES = 5
 """The past, and up to four frames ahead."""
 LEVELS = 64
+PLACES = 32
+"""The lengths of the tables of noise by brightness and by place."""
 SHARPNESS = -0.75
 """Of the cubic interpolation; the running mean goes through it again in every frame."""
 STILL_DRIFT = 0.006
@@ -50,12 +52,13 @@ class Noise(NamedTuple):
     """A plane's noise, in words, as the kernel needs it.
 
     A coefficient's precision is `spectrum[horizontal, vertical]` times `by_level` at the block's
-    brightness. `left` is as for `shrink`. Noise of deviation `clipped` was cut off at 0 and `white`.
-    `amount` of the change is applied.
+    brightness and `by_place` at its place. `left` is as for `shrink`. Noise of deviation `clipped`
+    was cut off at 0 and `white`. `amount` of the change is applied.
     """
 
     spectrum: Table
     by_level: Table
+    by_place: Table
     left: tuple[float, float]
     clipped: float
     white: float
@@ -174,8 +177,9 @@ def merge_band(
     top, bottom = rows
     down, across, skew, shift = lattice
     own, own_share, other, other_share = stack(SIDE), stack(SIDE), stack(SIDE), stack(SIDE)
-    precision = stack(SIDE)
+    precision, per_column = stack(SIDE), PLACES / width
     for y in range(top - SIDE + down - shift, bottom, down):
+        region = within((y + 4) * PLACES // height, 0, PLACES - 1)
         offset = ((y + shift) // down * skew - shift) % across
         for x in range(offset - (offset + SIDE - 1) // across * across, width, across):
             for k in range(SIDE):
@@ -183,6 +187,7 @@ def merge_band(
             dct_2d(own, 0)
             mean = own[0][0] / SIDE
             level = noise.by_level[min(int(mean * (LEVELS / (WHITE + 1))), LEVELS - 1)]
+            level *= noise.by_place[region, within(int((x + 4) * per_column), 0, PLACES - 1)]
             for k in range(SIDE):
                 precision[k] = level * load(noise.spectrum, k, 0)
             bias = _clipping_bias(mean, noise)

@@ -3,22 +3,34 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.temporal import merge, spectra
 from fuzzydn.methods.temporal.canvas import WHITE, Coding, blank_canvas, mirror_rim
-from fuzzydn.methods.temporal.grain import Grain, GrainTracker
-from fuzzydn.methods.temporal.merge import MOST_SOURCES, Lattice, Noise, Sources
+from fuzzydn.methods.temporal.grain import BINS, REGIONS, Grain, GrainTracker
+from fuzzydn.methods.temporal.merge import LEVELS, MOST_SOURCES, PLACES, Lattice, Noise, Sources
 from fuzzydn.methods.temporal.motion import Grid, Vectors
 
 FAINT, PLAIN = 1.2, 2.2
 """Deviations in levels. Faint uneven noise is what any compressed clip has, however clean."""
-FROZEN = 0.6
-WIDER = 0.5
+FROZEN = 0.4
+WIDER = 1.2
+"""For each unit of unevenness: the noise that never averages out, and the extra changing noise."""
+
+
+def _interpolation(size: int, count: int) -> NDArray[np.float64]:
+    """The matrix that spreads `count` values over a table of `size`."""
+    places = (np.arange(size) + 0.5) * count / size - 0.5
+    return np.array([np.interp(places, range(count), row) for row in np.eye(count)]).T
+
+
+_BETWEEN_BINS = _interpolation(LEVELS, BINS)
+_BETWEEN_REGIONS = _interpolation(PLACES, REGIONS)
 
 
 def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noise:
-    """Below strength 1 a part of the change is applied; above it the noise is taken to be larger."""
+    """Below strength 1 a part of the change is applied; above it the noise counts as larger."""
     deviation = np.sqrt(grain.variance)
     plain = min(max((deviation / coding.unit - FAINT) / (PLAIN - FAINT), 0), 1)
     # Noise that a codec copies from frame to frame neither shows in differences nor averages out.
@@ -27,7 +39,8 @@ def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noi
     variance = grain.variance * (1 + WIDER * excess) * more
     return Noise(
         (1 / (variance * grain.shape)).astype(np.float32),
-        (1 / grain.level_table()).astype(np.float32),
+        (1 / (_BETWEEN_BINS @ grain.by_level)).astype(np.float32),
+        (1 / (_BETWEEN_REGIONS @ grain.by_place @ _BETWEEN_REGIONS.T)).astype(np.float32),
         (float(more), float(more * FROZEN * excess / (1 + WIDER * excess))),
         float(deviation) if clips else 0.0,
         255 * coding.unit,
