@@ -1,4 +1,4 @@
-"""GIF, still or animated. Pillow composes and compresses frames; the container is handled here.
+"""GIF, still or animated. Pillow does the LZW coding; the container is handled here.
 
 Pillow's own writer merges identical frames, which would change their number.
 """
@@ -10,15 +10,25 @@ from fractions import Fraction
 from typing import IO
 
 import numpy as np
-from PIL import GifImagePlugin, Image
+from PIL import Image
 
 from fuzzydn.media import gif_blocks
 from fuzzydn.media.bands import streamed_map
-from fuzzydn.media.gif_blocks import CLEAR, COMMENT, CONTROL, EXTENSION, IMAGE, KEEP, LOOP, TRAILER
+from fuzzydn.media.gif_blocks import (
+    CLEAR,
+    COMMENT,
+    CONTROL,
+    EXTENSION,
+    HAS_TABLE,
+    IMAGE,
+    KEEP,
+    LOOP,
+    TRAILER,
+)
 from fuzzydn.media.gif_colours import indexed
+from fuzzydn.media.gif_frames import GREYS, composed
 from fuzzydn.media.limits import Extent, check_extents
 from fuzzydn.media.picture import Animation, Metadata, Page, Picture, decoded_text
-from fuzzydn.media.pillow_pages import page_of, without_needless_alpha
 from fuzzydn.methods.channels import Layout
 
 _TOO_MANY_COLOURS = (
@@ -43,8 +53,8 @@ class GifFile:
 
 def _extent(blocks: gif_blocks.Blocks) -> Extent:
     """A frame that reaches beyond the canvas enlarges it."""
-    width = max(blocks.width, *(frame.right for frame in blocks.frames))
-    height = max(blocks.height, *(frame.bottom for frame in blocks.frames))
+    width = max(blocks.width, *(frame.left + frame.width for frame in blocks.frames))
+    height = max(blocks.height, *(frame.top + frame.height for frame in blocks.frames))
     return Extent(width, height, 4, len(blocks.frames))
 
 
@@ -53,21 +63,17 @@ def extents(file: IO[bytes]) -> list[Extent]:
 
 
 def read(file: IO[bytes], max_pixels: int) -> Picture:
-    data = file.read()
-    blocks = gif_blocks.parse(data)
+    blocks = gif_blocks.parse(file.read())
     extent = _extent(blocks)
     check_extents([extent], max_pixels)
-    data = data[:6] + struct.pack("<HH", extent.width, extent.height) + data[10:]
-    image, pages = GifImagePlugin.GifImageFile(io.BytesIO(data)), []
-    for index in range(extent.pages):
-        image.seek(index)
-        pages.append(page_of(image, "RGBA"))
-    pages = without_needless_alpha(pages)
+    pages = composed(blocks, extent.width, extent.height)
     seconds = tuple(Fraction(frame.hundredths, 100) for frame in blocks.frames)
     # The file counts repeats, after the first play.
     plays = 1 if blocks.repeats is None else blocks.repeats and blocks.repeats + 1
     animated = len(pages) > 1 or any(seconds) or plays != 1
-    colours = np.frombuffer(b"".join(dict.fromkeys(blocks.tables)), np.uint8).reshape(-1, 3)
+    colours = np.frombuffer(
+        b"".join({frame.table: 0 for frame in blocks.frames}), np.uint8
+    ).reshape(-1, 3)
     notes = GifFile(colours, blocks.extensions, blocks.aspect)
     animation = Animation(seconds, plays) if animated else None
     return Picture(pages, Layout.usual(pages[0]), "gif", notes, animation)
@@ -117,12 +123,16 @@ def _frame(picture: Picture, index: int, own_colours: Page) -> tuple[bytes, bool
     indices[drawn] = entries
     table = np.vstack([table, pixels[~drawn][:1]])
     bits = max(1, (max(len(table), hidden + 1) - 1).bit_length())
+    table = np.pad(table, ((0, (1 << bits) - len(table)), (0, 0)))
+    if len(pages) > 1 and GREYS.startswith(table.tobytes()):
+        # Pillow misreads the other frames of a file with such a table.
+        table, indices, hidden = table[::-1], len(table) - 1 - indices, len(table) - 1 - hidden
     seconds = picture.animation.seconds[index] if picture.animation else 0
     flags, time = (CLEAR if clears else KEEP) << 2 | see_through, min(round(seconds * 100), 0xFFFF)
     data = struct.pack("<BBBBHBx", EXTENSION, CONTROL, 4, flags, time, hidden)
     left, top = place[1].start, place[0].start
-    data += struct.pack("<BHHHHB", IMAGE, left, top, *indices.shape[::-1], 0x80 | bits - 1)
-    return data + table.tobytes().ljust(3 << bits, b"\0") + _compressed(indices), exact
+    data += struct.pack("<BHHHHB", IMAGE, left, top, *indices.shape[::-1], HAS_TABLE | bits - 1)
+    return data + table.tobytes() + _compressed(indices), exact
 
 
 def write(picture: Picture, stream: IO[bytes], quality: int | None) -> list[str]:

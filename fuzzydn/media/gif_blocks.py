@@ -9,29 +9,36 @@ from fuzzydn.media.limits import check_page_count
 IMAGE, EXTENSION, TRAILER = 0x2C, 0x21, 0x3B
 CONTROL, COMMENT, APPLICATION = 0xF9, 0xFE, 0xFF
 LOOP = b"\x0bNETSCAPE2.0\x03\x01"
-KEEP, CLEAR = 1, 2
-_HAS_TABLE = 0x80
+KEEP, CLEAR, RESTORE = 1, 2, 3
+HAS_TABLE, INTERLACED = 0x80, 0x40
+_NO_CONTROL: tuple[int, int, int | None] = (0, 0, None)
 
 
 class Frame(NamedTuple):
-    """`coded` is the LZW code size and data, `right` and `bottom` the far edges."""
+    """`table` is its own or the file's, and `coded` the LZW code size and data."""
 
-    right: int
-    bottom: int
-    hundredths: int
+    left: int
+    top: int
+    width: int
+    height: int
+    interlaced: bool
+    table: bytes
     coded: memoryview
+    disposal: int
+    hundredths: int
+    transparent: int | None
 
 
 @dataclass
 class Blocks:
-    """`tables` has every colour table, and `extensions` those that belong to no frame."""
+    """`extensions` are those that belong to no frame."""
 
     width: int
     height: int
     aspect: int
+    background: bytes
     repeats: int | None = None
     frames: list[Frame] = field(default_factory=list)
-    tables: list[bytes] = field(default_factory=list)
     extensions: list[bytes] = field(default_factory=list)
 
 
@@ -54,29 +61,34 @@ def in_parts(data: bytes) -> bytes:
     return b"".join(bytes([len(part)]) + part for part in parts) + b"\0"
 
 
-def _after_table(data: bytes, position: int, flags: int, blocks: Blocks) -> int:
-    size = 6 << (flags & 7) if flags & _HAS_TABLE else 0
-    blocks.tables.append(data[position : position + size])
-    return position + size
+def _table(data: bytes, position: int, flags: int) -> bytes:
+    return data[position : position + (6 << (flags & 7))] if flags & HAS_TABLE else b""
+
+
+def _control(data: bytes, position: int) -> tuple[int, int, int | None]:
+    flags, hundredths, index = struct.unpack_from("<3xBHB", data, position)
+    return flags >> 2 & 7, hundredths, index if flags & 1 else None
 
 
 def _parse(data: bytes) -> Blocks:
-    width, height, flags, aspect = struct.unpack_from("<6xHHBxB", data)
-    blocks = Blocks(width, height, aspect)
-    position, hundredths = _after_table(data, 13, flags, blocks), 0
+    width, height, flags, background, aspect = struct.unpack_from("<6xHHBBB", data)
+    shared = _table(data, 13, flags)
+    blocks = Blocks(width, height, aspect, shared[3 * background :][:3] or bytes(3))
+    position, control = 13 + len(shared), _NO_CONTROL
     while (kind := data[position]) != TRAILER:
         if kind == IMAGE:
             left, top, width, height, flags = struct.unpack_from("<xHHHHB", data, position)
-            start = _after_table(data, position + 10, flags, blocks)
+            table = _table(data, position + 10, flags)
+            start = position + 10 + len(table)
             position = _after_parts(data, start + 1)
-            coded = memoryview(data)[start:position]
-            blocks.frames.append(Frame(left + width, top + height, hundredths, coded))
+            form = bool(flags & INTERLACED), table or shared, memoryview(data)[start:position]
+            blocks.frames.append(Frame(left, top, width, height, *form, *control))
             check_page_count(len(blocks.frames))
-            hundredths = 0
+            control = _NO_CONTROL
         elif kind == EXTENSION:
             start, position = position, _after_parts(data, position + 2)
             if data[start + 1] == CONTROL:
-                hundredths = int.from_bytes(data[start + 4 : start + 6], "little")
+                control = _control(data, start)
             elif data.startswith(LOOP, start + 2):
                 blocks.repeats = struct.unpack_from("<H", data, start + 2 + len(LOOP))[0]
             elif data[start + 1] in (COMMENT, APPLICATION):

@@ -30,15 +30,18 @@ def _fresh_table(pixels: Page, size: int) -> Page:
 def indexed(pixels: Page, size: int, own_colours: Page) -> tuple[Page, Page, bool]:
     """A table of at most `size` colours, an index for each RGB pixel, and whether that is exact.
 
-    If colours must go, the source's `own_colours` go last, so that untouched pixels stay the same.
+    The source's table is used if it will do. If colours must go, its `own_colours` go last, so
+    that untouched pixels stay the same.
     """
     keys, inverse, counts = np.unique(_keys(pixels), return_inverse=True, return_counts=True)
     colours = keys.view(np.uint8).reshape(-1, 4)[:, :3]
-    if len(colours) <= size:
+    own, exact = np.isin(keys, _keys(own_colours)), len(colours) <= size
+    if 0 < len(own_colours) <= size and own.all() and len(colours):
+        table = own_colours
+    elif exact:
         return colours, inverse.astype(np.uint8), True
-    if len(own_colours):
-        own = np.isin(keys, _keys(own_colours))
+    elif len(own_colours):
         table = colours[np.lexsort((-counts, ~own))[:size]]
     else:
         table = _fresh_table(pixels, size)
-    return table, _nearest(colours, table).astype(np.uint8)[inverse], False
+    return table, _nearest(colours, table).astype(np.uint8)[inverse], exact

@@ -17,11 +17,3 @@ def page_of(image: Image.Image, mode: str) -> Page:
         # Pillow's booleans are 0 and 255.
         page[band] = rows.view(np.uint8) != 0 if mode == "1" else rows
     return page
-
-
-def without_needless_alpha(pages: list[Page]) -> list[Page]:
-    """RGB pages, if none of the RGBA `pages` has any transparency. It empties `pages`."""
-    if any(page[..., 3].min() < 255 for page in pages):
-        return pages
-    pages.reverse()
-    return [np.ascontiguousarray(pages.pop()[..., :3]) for _ in range(len(pages))]

@@ -110,6 +110,8 @@ def described(directory: Directory, samples: Page, measurement: bool) -> Samples
             f"fuzzydn does not read TIFF with this kind of colour (photometric {photometric})."
             " Convert it to grey or RGB first."
         )
+    if photometric in (RGB, YCBCR) and channels < 3:
+        raise ValueError("it claims colour but has too few channels")
     if photometric == INDEXED and not measurement:
         palette = _palette(directory, samples)
         return Samples(Layout(True, palette.colours.shape[1] == 4), "plain", palette=palette)

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from fuzzydn.errors import FuzzydnError
 from fuzzydn.media.files import read_picture
 from fuzzydn.media.picture import Animation, Picture
 from tests.media import support
@@ -90,6 +91,34 @@ def test_new_gif_colours_go_to_the_nearest_and_leave_the_rest_alone():
     np.testing.assert_array_equal(frames_of(result)[0], frames_of(data)[0])
     assert "--format png" in warnings[0] and opened(result).info["comment"] == b"hello"
     assert read_picture(data).animation is None
+
+
+def test_a_grey_gif_frame_may_be_followed_by_a_coloured_one():
+    grey = np.arange(256, dtype=np.uint8).reshape(16, 16, 1).repeat(3, axis=2)
+    pages = [grey, grey.copy(), grey]
+    pages[1][2:9, 3:5] = (200, 9, 9)
+    first = saved(grey[..., 0], "GIF", optimize=False)
+    patch = saved(np.zeros((7, 2), np.uint8), "GIF", interlace=False)
+    coded = patch[patch.index(b",\0\0\0\0") + 10 :]
+    data = first[:-1] + bytes([44, 3, 0, 2, 0, 2, 0, 7, 0, 0x80, 200, 9, 9, 0, 0, 0]) + coded
+    np.testing.assert_array_equal(read_picture(data).pages, pages[:2])
+    np.testing.assert_array_equal(frames_of(silently_rewritten(data), "RGB")[0], pages[:2])
+    np.testing.assert_array_equal(opened(silently_rewritten(first)), grey[..., 0])
+
+
+@pytest.mark.parametrize("interlace", [False, True])
+@pytest.mark.parametrize("disposal", [1, 2, 3])
+def test_gif_frames_are_composed_as_pillow_does(disposal, interlace):
+    pages = [np.tile(cartoon(seed, alpha=True), (2, 1, 1)) for seed in range(3)]
+    data = support.animated(pages, "GIF", disposal=[1, disposal, 1], interlace=interlace)
+    np.testing.assert_array_equal(visible(read_picture(data).pages), visible(frames_of(data)[0]))
+
+
+def test_a_gif_frame_whose_data_stops_early_is_refused():
+    half = saved(noise((20, 40)), "GIF", interlace=False)
+    size = bytes([40, 0, 20, 0])
+    with pytest.raises(FuzzydnError, match="truncated"):
+        read_picture(half.replace(size, bytes([40, 0, 40, 0])))
 
 
 def test_a_photograph_as_gif_is_close():
