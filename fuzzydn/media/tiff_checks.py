@@ -18,7 +18,17 @@ _RAW_PHOTOMETRICS = (32803, 34892)
 _MICROSCOPE_TAGS = {33629, 34412, 65420}
 """MetaMorph STK, Zeiss LSM and Hamamatsu NDPI, whose tags hold offsets of their own."""
 _GEO_KEYS = 34735
-_SINGLE_NUMBERS = (Code.WIDTH, Code.HEIGHT, Code.CHANNELS, Code.TILE_WIDTH, Code.TILE_HEIGHT)
+_SINGLE_NUMBERS = (
+    Code.WIDTH,
+    Code.HEIGHT,
+    Code.CHANNELS,
+    Code.PLANAR,
+    Code.PREDICTOR,
+    Code.COMPRESSION,
+    Code.ROWS_PER_STRIP,
+    Code.TILE_WIDTH,
+    Code.TILE_HEIGHT,
+)
 
 
 def refuse_unsupported(directory: Directory) -> None:
@@ -90,7 +100,7 @@ def check_segments(directory: Directory, pages: int, file_size: int) -> None:
     rows, columns, channels = segment_shape(directory)
     width, height = directory.number(Code.WIDTH), directory.number(Code.HEIGHT)
     if any(len(directory.numbers(code)) > 1 for code in _SINGLE_NUMBERS):
-        raise ValueError("its size tags hold several values")
+        raise ValueError("a tag holds several values in place of one")
     if not (rows and columns and channels):
         raise ValueError("its strips or tiles have no size")
     planes = directory.number(Code.CHANNELS, 1) // channels
