@@ -16,7 +16,10 @@ PICTURES: tuple[Kind, ...] = ("picture",)
 CLIPS: tuple[Kind, ...] = ("clip",)
 _OTHER_COMMAND = {
     "clip": "It is a video. Use `fuzzydn video`.",
-    "picture": "It is a still picture. Use `fuzzydn denoise`.",
+    "picture": (
+        "It is a still picture. Use `fuzzydn denoise`, or give numbered frames as a pattern such as"
+        " frames/%05d.png."
+    ),
 }
 _NAMED_IN_REFUSAL = 5
 

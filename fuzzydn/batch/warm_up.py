@@ -95,6 +95,8 @@ def _clip(
     frames = []
     for number in range(FRAMES):
         levels = _noisy(_scene(SIDE, 1 if kind == "grey" else 3, 2 * number), *noise, False, number)
+        if number == FRAMES // 2:
+            levels[40:47, 30:38] = 5  # A speck of film dirt.
         planes = list(np.moveaxis(_stored(levels, dtype), 2, 0))
         if kind == "yuv":
             planes[1:] = [plane[::2, ::2] for plane in planes[1:]]
@@ -117,7 +119,7 @@ def _warm_video(name: str) -> None:
         layout, frames = FrameLayout(kind, PEAKS[dtype]), _clip(kind, dtype, noise, frozen)
         for recipe in recipes:
             for _ in VideoFilter(recipe, layout, temporal and frozen).run(
-                frames[: 7 if temporal else 2]
+                frames if temporal else frames[:2]
             ):
                 pass
         if name == "auto":
