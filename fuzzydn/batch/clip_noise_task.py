@@ -13,8 +13,7 @@ from fuzzydn.batch.records import Record
 from fuzzydn.kernels.scale import Scale
 from fuzzydn.media.video.clip import TimedFrame
 from fuzzydn.media.video.codecs import Encoding
-from fuzzydn.media.video.pixels import Pixels
-from fuzzydn.methods.temporal.frames import Frame
+from fuzzydn.methods.temporal.frames import Frame, FrameLayout
 from fuzzydn.noise.kinds import Noise, describe
 from fuzzydn.noise.models import add_noises, generator_for
 
@@ -32,9 +31,9 @@ class ClipNoiseTask(Task):
 
     side_by_side: ClassVar[bool] = False
 
-    def _noisy(self, planes: Frame, pixels: Pixels, rng: Generator) -> Frame:
-        scale, count = Scale(0, pixels.peak), len(planes) - pixels.alpha
-        if pixels.kind == "rgb":
+    def _noisy(self, planes: Frame, layout: FrameLayout, rng: Generator) -> Frame:
+        scale, count = Scale(0, layout.peak), len(planes) - layout.alpha
+        if layout.kind == "rgb":
             # Together, for the kinds of noise that strike whole pixels.
             noisy, _ = add_noises(np.stack(planes[:count], axis=2), self.noises, rng, scale)
             return (*noisy.transpose(2, 0, 1), *planes[count:])
@@ -51,7 +50,7 @@ class ClipNoiseTask(Task):
 
             def add_noise(frames: Iterator[TimedFrame]) -> Iterator[TimedFrame]:
                 for frame in frames:
-                    yield replace(frame, planes=self._noisy(frame.planes, reader.clip.pixels, rng))
+                    yield replace(frame, planes=self._noisy(frame.planes, reader.clip.layout, rng))
 
             count = run_frames(job, reader, add_noise, writer.write)
         return job.record(

@@ -117,7 +117,7 @@ class PreviewFrame:
     """Keeps the versions of one frame from the middle of a clip, for an HTML report."""
 
     def __init__(self, previews: Previews | None, reader: ClipReader) -> None:
-        self._previews, self._peak = previews, reader.clip.pixels.peak
+        self._previews, self._peak = previews, reader.clip.layout.peak
         self._clip = reader.clip
         self._left = (reader.expected_frames or _FRAMES_IF_UNKNOWN) // 2 + 1 if previews else 0
         self._kept: tuple[Frame, Frame | None, Plane | None] | None = None

@@ -8,6 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
+import numpy as np
+
 from fuzzydn.batch.clips import read_clip, run_frames, write_clip
 from fuzzydn.batch.job import Job, Task
 from fuzzydn.batch.records import Record
@@ -27,18 +29,30 @@ _LOSSLESS_MASKS = (".mkv", ".avi")
 
 
 def _filtered(
-    video_filter: VideoFilter, frames: Iterator[TimedFrame]
+    video_filter: VideoFilter, frames: Iterator[TimedFrame], sensor_peak: int | None
 ) -> Iterator[tuple[TimedFrame, FilteredFrame]]:
-    """Each frame with its result, which the filter gives a few frames later."""
+    """Each frame with its result, which the filter gives a few frames later.
+
+    `sensor_peak` is only a guess, so samples above it are hidden from the filter and kept.
+    """
     waiting: deque[TimedFrame] = deque()
 
     def planes() -> Iterator[Frame]:
         for frame in frames:
             waiting.append(frame)
-            yield frame.planes
+            yield (
+                tuple(p.clip(max=sensor_peak) for p in frame.planes)
+                if sensor_peak
+                else frame.planes
+            )
 
     for result in video_filter.run(planes()):
-        yield waiting.popleft(), result
+        frame = waiting.popleft()
+        if sensor_peak:
+            pairs = zip(frame.planes, result.planes, strict=True)
+            kept = tuple(np.where(old > sensor_peak, old, new) for old, new in pairs)
+            result = replace(result, planes=kept)
+        yield frame, result
 
 
 def _mask_clip(clip: Clip) -> Clip:
@@ -121,7 +135,8 @@ class VideoTask(Task):
                 planes = joiner.join(frame.planes, result.planes) if joiner else result.planes
                 writer.write(replace(frame, planes=planes))
 
-            count = run_frames(job, reader, lambda frames: _filtered(video_filter, frames), write)
+            peak = reader.clip.sensor_peak
+            count = run_frames(job, reader, lambda read: _filtered(video_filter, read, peak), write)
             mismatch = measurement.finish() if measurement else []
         record = job.record(
             method=self.method,

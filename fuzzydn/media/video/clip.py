@@ -87,10 +87,14 @@ class Clip:
     container: Container | None = None
     y4m_header: bytes = b""
     from_pictures: bool = False
+    # The top of the range that 16-bit pictures seem to use, if that is not all of it.
+    sensor_peak: int | None = None
 
     @property
     def layout(self) -> FrameLayout:
-        return self.pixels.layout(interlaced=bool(self.field_order))
+        pixels = self.pixels
+        peak = self.sensor_peak or pixels.peak
+        return FrameLayout(pixels.kind, peak, pixels.alpha, interlaced=bool(self.field_order))
 
     @property
     def frame_bytes(self) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.kernels.scale import find_scale
 from fuzzydn.media.files import read_picture, write_picture
 from fuzzydn.media.formats import PICTURE_SUFFIXES
 from fuzzydn.media.picture import Picture, channel_count
@@ -22,6 +23,7 @@ from fuzzydn.media.video.pixels import Pixels
 from fuzzydn.methods.temporal.frames import Frame
 
 FIRST_NUMBER = 1
+_SAMPLED_FRAMES = 9
 _FRAME_ENCODERS = {"png": "png", "tiff": "tiff", "jpeg": "mjpeg", "webp": "libwebp", "bmp": "bmp"}
 _FRAME_OPTIONS = {
     "png": ["-compression_level", "2", "-pred", "paeth"],
@@ -73,6 +75,7 @@ class NumberedReader(ClipReader):
             planes, pixels, _ = self._read(self._numbers[0])
             height, width = planes[0].shape
             clip = Clip(width, height, pixels, colour=Colour(range="pc"), from_pictures=True)
+            clip = replace(clip, sensor_peak=self._sensor_peak(pixels))
         super().__init__(replace(clip, rate=rate, duration=len(self._numbers) / rate), window)
         if missing := self._numbers[-1] - self._numbers[0] + 1 - len(self._numbers):
             self.warnings.append(f"Its numbers have gaps ({missing:,} missing), which were closed.")
@@ -84,6 +87,19 @@ class NumberedReader(ClipReader):
             return *_planes_of(picture), replace(picture, pages=[])
         except FuzzydnError as error:
             raise FuzzydnError(f"{path.name}: {error}") from error
+
+    def _sensor_peak(self, pixels: Pixels) -> int | None:
+        """Cameras put 10, 12 or 14 bits into 16-bit files. A few frames from all over tell."""
+        if pixels.bits == 8:
+            return None
+        peak = 0
+        for index in np.unique(np.linspace(0, len(self._numbers) - 1, _SAMPLED_FRAMES, dtype=int)):
+            planes = self._read(self._numbers[index])[0]
+            colours = planes[:-1] if pixels.alpha else planes
+            peak = max(peak, *(int(find_scale(plane).high) for plane in colours))
+            if peak == pixels.peak:
+                return None
+        return peak
 
     def _picture(self, number: int) -> tuple[Frame, Numbered]:
         planes, pixels, picture = self._read(number)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.errors import FuzzydnError
-from fuzzydn.methods.temporal.frames import Frame, FrameLayout
+from fuzzydn.methods.temporal.frames import Frame
 
 # Luma samples for each chroma sample, across and down.
 CHROMA_STEPS = {
@@ -62,9 +62,6 @@ class Pixels:
     @property
     def peak(self) -> int:
         return (1 << self.bits) - 1
-
-    def layout(self, interlaced: bool = False) -> FrameLayout:
-        return FrameLayout(self.kind, self.peak, alpha=self.alpha, interlaced=interlaced)
 
     def shapes(self, width: int, height: int) -> list[tuple[int, int]]:
         across, down = CHROMA_STEPS[self.chroma]

@@ -6,6 +6,7 @@ import pytest
 import tifffile
 from PIL import Image
 
+from fuzzydn.media.video.files import open_clip
 from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, psnr, see
 
 
@@ -84,6 +85,19 @@ def test_pictures_become_a_clip_that_plays_anywhere(cli, tmp_path, pixels):
         psnr(*(np.array(Image.open(tmp_path / n)) + 0.01 * len(n) for n in ("1.png", "back.png")))
         > 38
     )
+
+
+def test_twelve_bits_in_sixteen_are_filtered_on_their_own_scale(cli, tmp_path):
+    frames = np.random.default_rng(1).normal(2000, 160, (12, 48, 48)).astype(np.uint16)
+    frames[3, 5, 5] = 60000  # In a frame that is not sampled.
+    for number, frame in enumerate(frames):
+        tifffile.imwrite(tmp_path / f"{number:02}.tif", frame)
+    assert cli("video", "-m", "frstf", tmp_path / "%02d.tif", tmp_path / "out").status == 0
+    result = read_frames(tmp_path / "out")
+    assert result[3, 5, 5] == 60000
+    assert result[-1].std() < 80
+    with open_clip(tmp_path / "%02d.tif") as reader:
+        assert reader.clip.layout.peak == 4095
 
 
 def test_dpx_keeps_its_ten_bits(cli, tmp_path):
