@@ -1,11 +1,13 @@
 """`python -m benchmarks DATA`: runs the parts, prints their tables and rewrites their sections."""
 
 import argparse
+import compileall
 import sys
 import tempfile
 import time
 import traceback
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks.bench import ROOT, Bench
@@ -31,8 +33,18 @@ def _options() -> argparse.Namespace:
     return options
 
 
+def _check_bytecode() -> None:
+    """An ordinary install has bytecode. Without it, every command starts seconds later."""
+    compileall.compile_dir(ROOT / "fuzzydn", quiet=2)
+    numba = find_spec("numba")
+    if numba and numba.cached and not Path(numba.cached).exists():
+        advice = f"{sys.executable} -m compileall -q {Path(sys.prefix, 'lib')}"
+        print(f"The libraries have no bytecode, which skews times. Run: {advice}", file=sys.stderr)
+
+
 def main() -> int:
     options = _options()
+    _check_bytecode()
     docs = options.docs or (None if options.quick else ROOT / "docs")
     status = 0
     for name in options.only:

@@ -67,7 +67,7 @@ def _stored(unit_range: Image) -> Image:
 
 
 def _wavelet(image: Image, sigma: float) -> Image:
-    options = {"wavelet": "sym4", "convert2ycbcr": True, "channel_axis": -1}
+    options = {"wavelet": "sym4", "wavelet_levels": 4, "convert2ycbcr": True, "channel_axis": -1}
     return _stored(restoration.denoise_wavelet(image / 255, sigma / 255, **options))
 
 
@@ -127,7 +127,9 @@ OPENCV_MEANS = Peer(
 )
 FOR_GRAIN = (
     OPENCV_MEANS,
-    Peer("scikit-image wavelet", "sigma={:g}, sym4, YCbCr", _library(_wavelet), (Knob(1),)),
+    Peer(
+        "scikit-image wavelet", "sigma={:g}, sym4, 4 levels, YCbCr", _library(_wavelet), (Knob(1),)
+    ),
     _program("ffmpeg", "dctdnoiz", "dctdnoiz=sigma={:g}", Knob(1)),
     _program("G'MIC", "denoise", "denoise 10,{:g},5,7,1", Knob(0.5)),
     Peer("CBM3D", "sigma={:g}", _library(_bm3d), (Knob(1),), find_spec("bm3d") is not None),

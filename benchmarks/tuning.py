@@ -23,7 +23,7 @@ def tune(score: Callable[[Values], float], knobs: Sequence[Knob], sigma: float) 
     """Move one knob at a time, in coarse and then fine steps, for as long as the score rises."""
     remembered = cache(score)
     best = tuple(knob.bounded(knob.per_sigma * sigma) for knob in knobs)
-    for factor in (1.4, 1 / 1.4, 1.15, 1 / 1.15):
+    for factor in (1.3, 1 / 1.3, 1.1, 1 / 1.1):
         for index, knob in enumerate(knobs):
             while True:
                 trial = (*best[:index], knob.bounded(best[index] * factor), *best[index + 1 :])
