@@ -34,6 +34,7 @@ FLOORS = {
     "frf-fpga": ("cat.png", 30.6),
     "frinr": ("camera.png", 30.1),
     "frinr+": ("cat.png", 32.6),
+    "frstf": ("coffee.png", 28.0),
     "fs2fcg": ("coffee.png", 32.3),
     "fuzzyshrink": ("coffee.png", 32.0),
     "hfc": ("astronaut.png", 31.1),
