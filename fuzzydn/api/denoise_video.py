@@ -102,7 +102,7 @@ def denoise_video(
 ) -> Iterator[NDArray[Any]]:
     """Remove the noise from a clip, and yield a new array of the same shape and type per frame.
 
-    Frames are read as the results are asked for, a few ahead, so a clip of any length fits in memory.
+    Frames are read as the results are asked for, a few ahead, so a clip may be of any length.
 
     Args:
         frames: any iterable of `(height, width)` or `(height, width, channels)` arrays of one shape

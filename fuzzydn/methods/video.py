@@ -14,10 +14,13 @@ from fuzzydn.methods.temporal import frstf
 from fuzzydn.methods.temporal.auto_video import AutoVideo
 from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame, advice
 from fuzzydn.methods.temporal.frames import FilteredFrame, Frame, FrameFilter, FrameLayout, Plane
+from fuzzydn.methods.temporal.plane_filter import FAINT
 
 __all__ = ["FilteredFrame", "Frame", "FrameLayout", "VideoFilter", "inspect_frames"]
 
 TEMPORAL_METHODS = ("auto", "frstf")
+RESIDUE_SIGMA = 3.0
+"""What `auto` leaves of the noise is too smooth for FRSTF to measure."""
 
 
 def _frame_filter(stage: Stage, layout: FrameLayout) -> FrameFilter:
@@ -31,18 +34,20 @@ def _frame_filter(stage: Stage, layout: FrameLayout) -> FrameFilter:
 class _Chain:
     """Every stage of a recipe, on the frames of a progressive clip or on one field of each.
 
-    The motion mask is FRSTF's. It looks at what that method is given, or else at the result, where
-    noise no longer hides motion.
+    The motion mask is FRSTF's. It looks at what that method is given, or else at the result of
+    `auto`, where noise no longer hides motion, or else at the input.
     """
 
     def __init__(self, recipe: Recipe, layout: FrameLayout, motion_mask: bool) -> None:
         self.filters = [_frame_filter(stage, layout) for stage in recipe.stages]
         self.finished: deque[FilteredFrame] = deque()
         names = [stage.name for stage in recipe.stages]
-        self._mask_at, settings = len(names), frstf.Settings()
+        self._mask_at, settings = 0, frstf.Settings()
         if "frstf" in names:
             self._mask_at = names.index("frstf")
             settings = recipe.stages[self._mask_at].settings
+        elif "auto" in names and recipe.stages[names.index("auto")].settings.strength >= 1:
+            self._mask_at, settings = names.index("auto") + 1, frstf.Settings(sigma=RESIDUE_SIGMA)
         self._detector = frstf.MotionDetector(layout, settings) if motion_mask else None
         self._masks: deque[Plane] = deque()
 
@@ -74,7 +79,7 @@ def _fields(frame: Frame, layout: FrameLayout) -> list[Frame]:
     planes = frame[:-1] if layout.alpha else frame
     count = 2 if layout.interlaced and min(map(len, planes)) > 1 else 1
     return [
-        tuple(np.require(plane[first::count], requirements="CAW") for plane in planes)
+        tuple(np.require(plane[first::count], requirements=("C", "A", "W")) for plane in planes)
         for first in range(count)
     ]
 
@@ -144,4 +149,15 @@ def inspect_frames(frames: Iterable[Frame], layout: FrameLayout) -> dict[str, An
     """`noise`, `impulse_density`, `sigma` and `plan`, as for a picture, from consecutive frames."""
     video = VideoFilter(Recipe((Stage("auto", Settings()),)), layout)
     deque(video.run(frames), maxlen=0)
-    return video.parameters
+    found = video.parameters
+    sigmas = np.atleast_1d(found["sigma"])
+    sigma = float(sigmas[0] if layout.kind == "yuv" else sigmas.mean())
+    density = float(np.mean(found.get("impulse_density", 0)))
+    has_impulses, has_grain = density > 0, sigma > FAINT
+    steps = {"repair impulses": has_impulses, "remove dirt": True, "remove grain": has_grain}
+    return {
+        "noise": ("none", "impulses", "grain", "mixed")[has_impulses + 2 * has_grain],
+        "impulse_density": density,
+        "sigma": sigma,
+        "plan": ", ".join(step for step, needed in steps.items() if needed),
+    }

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.methods.recipe import Stage
-from fuzzydn.methods.temporal.cleaner import EFFORTS, SETTLING, Cleaner
+from fuzzydn.methods.temporal.cleaner import SETTLING, Cleaner
+from fuzzydn.methods.temporal.efforts import EFFORTS
 from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame
 from fuzzydn.methods.temporal.frames import Frame, FrameLayout
 from fuzzydn.methods.temporal.held_frame import HeldFrame

@@ -12,11 +12,11 @@ from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.temporal import grain
 from fuzzydn.methods.temporal.canvas import Coding, bands, decode, mirror_rim
 from fuzzydn.methods.temporal.dirt import REACH, DirtFinder, paint_over
+from fuzzydn.methods.temporal.efforts import EFFORTS
 from fuzzydn.methods.temporal.fast_objects import Trio
 from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane
 from fuzzydn.methods.temporal.held_frame import TO_OPPONENT, TO_RGB, HeldFrame, change_basis
 from fuzzydn.methods.temporal.impulses import Impulses, Neighbour, restore
-from fuzzydn.methods.temporal.merge import Lattice
 from fuzzydn.methods.temporal.motion import Grid, Vectors, cell_for, find_motion
 from fuzzydn.methods.temporal.plane_filter import PlaneFilter, noise_for
 
@@ -32,27 +32,8 @@ _STILL = np.zeros((1, 1, 2), np.float32)
 
 
 @dataclass(frozen=True)
-class Effort:
-    """`ahead` frames are merged in, and the noise is measured every `period` frames."""
-
-    luma: Lattice
-    chroma: Lattice
-    ahead: int
-    largest_cell: int
-    period: int
-    impulse_rounds: int
-
-
-EFFORTS = {
-    "fast": Effort(Lattice(4, 8, 4), Lattice(8, 8, 0), 0, 32, 5, 1),
-    "balanced": Effort(Lattice(2, 8, 2), Lattice(2, 8, 2), 1, 16, 1, 2),
-    "best": Effort(Lattice(2, 4, 2), Lattice(2, 4, 2), 4, 8, 1, 3),
-}
-
-
-@dataclass(frozen=True)
 class Link:
-    """A nearby frame, the vectors that lead to it, and whether a cut lies between, and the change."""
+    """A nearby frame, the vectors to it, whether a cut lies between, and the usual change."""
 
     frame: HeldFrame
     vectors: Vectors
@@ -189,14 +170,16 @@ class Cleaner:
             frame.refresh()
             self.dirt_pixels += len(dirt)
 
+    def _is_chroma(self, index: int) -> bool:
+        return index > 0 and self._kind != "grey"
+
     def strengths(self) -> list[float]:
         """For each plane; 0 where there is no grain to remove."""
         settings, coding = self._settings, self.coding
         insisted = settings.grain or settings.sigma is not None
         least = (LEAST_WORDS if insisted else LEAST_STEPS * coding.step) / coding.unit
         return [
-            settings.strength
-            * (settings.chroma if index and self._kind != "grey" else settings.luma)
+            settings.strength * (settings.chroma if self._is_chroma(index) else settings.luma)
             if sigma > least and settings.grain is not False
             else 0
             for index, sigma in enumerate(self.sigmas)
@@ -212,14 +195,14 @@ class Cleaner:
                 plane.has_mean = False
                 continue
             clips = self.coding.zero == 0 and not (self._rgb and index)
-            lattice = self._effort.chroma if index and self._kind != "grey" else self._effort.luma
             work = plane.band_work(
                 frame.work[index],
                 past.frame.work[index] if past else None,
                 [link.frame.work[index] for link in future],
                 vectors,
                 noise_for(plane.tracker.grain, self.coding, strengths[index], clips),
-                lattice.in_turn(self._turn),
+                self._effort.lattice.in_turn(self._turn),
+                self._effort.chroma if self._is_chroma(index) else self._effort.luma,
             )
             target = None if self._rgb else out[index]
             tasks += [

@@ -35,6 +35,8 @@ LIST_PER_BLOB = 4
 LIKELY, PLAIN = 1, 2
 LIKELY_AGREEMENT, PLAIN_AGREEMENT = 0.65, 0.85
 PLAIN_CONTRAST = 45.0
+GLINT = 6
+"""Blobs up to this size turn up in clean clips too."""
 DIRTY = 2.5
 FADING = 0.9
 """Likely dirt goes only from a dirty clip: one whose count of plain blotches, fading by this much
@@ -147,9 +149,9 @@ def _grow(
     for k in range(64):
         y, x = corner[0] + k // 8, corner[1] + k % 8
         above, apart = _evidence(trio, y, x, ways)
-        if abs(above) - apart > peak and _in_frame(trio.frame, y, x) and not marks[y, x]:
-            if _beyond(trio, y, x, ways, np.sign(above)) > 0.6 * LEAST_CONTRAST * unit:
-                peak, sign, pixels[0, 0], pixels[0, 1] = abs(above) - apart, np.sign(above), y, x
+        stronger = abs(above) - apart > peak and _in_frame(trio.frame, y, x) and not marks[y, x]
+        if stronger and _beyond(trio, y, x, ways, np.sign(above)) > 0.6 * LEAST_CONTRAST * unit:
+            peak, sign, pixels[0, 0], pixels[0, 1] = abs(above) - apart, np.sign(above), y, x
     if sign == 0:
         return 0, 0.0
     marks[pixels[0, 0], pixels[0, 1]] = 1
@@ -237,7 +239,7 @@ def _examine(
             is_dirt &= not is_moving_object(
                 searched, ways, blob, contrast, sigma, matches, sightings
             )
-            dirtiness += is_dirt and grade == PLAIN
+            dirtiness += is_dirt and grade == PLAIN and size > GLINT
         for n in range(size):
             for k in range(4):
                 blob[n, 2 + k] = ways[k]

@@ -42,8 +42,8 @@ _SMOOTH[[0, -1]] = np.eye(SIDE)[[0, -1]]
 
 
 class Sample(NamedTuple):
-    """For each block: its region, its mean, the energy of the sum and of the difference (over all of their
-    detail, then over the coarse part), and the difference's squared coefficients.
+    """For each block: its region, its mean, the energy of the sum and of the difference (over all
+    of their detail, then over the coarse part), and the difference's squared coefficients.
     """
 
     region: Table
@@ -146,8 +146,8 @@ def is_cut(luma: Sample, unit: float) -> bool:
 @dataclass(frozen=True)
 class Grain:
     """The noise that changes between frames: its `variance` in words, and factors on that for each
-    frequency, bin of brightness and region. `unevenness` is 1 for steady noise, and more where a codec
-    has copied the noise of some blocks from frame to frame.
+    frequency, bin of brightness and region. `unevenness` is 1 for steady noise, and more where a
+    codec has copied the noise of some blocks from frame to frame.
     """
 
     variance: float
@@ -233,12 +233,16 @@ class GrainTracker:
     def __init__(self) -> None:
         self.grain = Grain.white(0.0)
         self.measurements = 0
+        self._fell = False
 
     def update(self, seen: Grain) -> None:
         self.measurements += 1
         step = max(1 / self.measurements, 0.15)
-        if seen.variance > 1.5 * self.grain.variance:
-            step = max(step, 0.7)
-        elif seen.variance < 0.6 * self.grain.variance:
-            step = max(step, 0.5)
+        rising = seen.variance > 1.5 * self.grain.variance
+        falling = seen.variance < 0.6 * self.grain.variance
+        if rising or falling:
+            # One low reading may be a frame that a codec nearly repeated; two are a change.
+            step = max(step, 0.8 if rising or self._fell else 0.3)
+            self.measurements = min(self.measurements, 2)
+        self._fell = falling
         self.grain = self.grain.towards(seen, step)

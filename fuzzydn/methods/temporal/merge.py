@@ -16,7 +16,7 @@ from fuzzydn.kernels.lanes import LANES, Lanes, Stack, load, maximum, splat, sta
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.temporal.canvas import RIM, WHITE, size_of, within
 from fuzzydn.methods.temporal.motion import Grid, Vectors, source_of
-from fuzzydn.methods.temporal.spectra import BLOCK_MEAN, Shrinkage, Trust, blend, shrink
+from fuzzydn.methods.temporal.spectra import BLOCK_MEAN, Rules, blend, shrink
 
 Table = NDArray[np.float32]
 
@@ -27,9 +27,6 @@ PLACES = 32
 """The lengths of the tables of noise by brightness and by place."""
 SHARPNESS = -0.75
 """Of the cubic interpolation; the running mean goes through it again in every frame."""
-STILL_DRIFT = 0.006
-MOVING_DRIFT = 0.15
-"""Interpolation is never exact, so a moving picture forgets sooner. It is reached at 0.3 pixels."""
 
 
 class Lattice(NamedTuple):
@@ -91,9 +88,9 @@ def blank_shares(height: int, width: int) -> Words:
     return np.full((-(-height // SIDE) * -(-width // SIDE), SIDE * SIDE), WHITE, np.uint16)
 
 
-def blank_sums(width: int) -> Table:
+def room_for_sums(width: int) -> Table:
     """Eight rows each, used in turn, for the mean, the result and the result's weights."""
-    return np.zeros((3 * SIDE, (width // 16 + 2) * 16 + LANES), np.float32)
+    return np.empty((3 * SIDE, (width // 16 + 2) * 16 + LANES), np.float32)
 
 
 @inline
@@ -146,6 +143,18 @@ def _add(block: Stack, weight: Lanes, window: Table, y: int, x: int, sums: Table
 
 
 @inline
+def _clear(sums: Table, row: int) -> None:
+    for x in range(0, sums.shape[1], LANES):
+        store(0.0, sums, row, x)
+
+
+@inline
+def _put(block: Stack, y: int, x: int, rows: tuple[int, int], canvas: Words) -> None:
+    for k in range(max(rows[0] - y, 0), min(rows[1] - y, SIDE)):
+        store_words(block[k], canvas, RIM + y + k, RIM + x)
+
+
+@inline
 def _finish_row(frame: Words, y: int, amount: float, sums: Table, mean: Words, out: Words) -> None:
     row = y & 7
     for x in range(0, size_of(frame)[1], LANES):
@@ -163,7 +172,7 @@ def merge_band(
     sources: Sources,
     grid: Grid,
     noise: Noise,
-    rules: tuple[Trust, Trust, Shrinkage],
+    rules: Rules,
     lattice: Lattice,
     window: Table,
     rows: tuple[int, int],
@@ -176,8 +185,12 @@ def merge_band(
     height, width = size_of(frame)
     top, bottom = rows
     down, across, skew, shift = lattice
+    # Blocks that do not overlap need no sums.
+    direct = down == across == SIDE and noise.amount == 1
     own, own_share, other, other_share = stack(SIDE), stack(SIDE), stack(SIDE), stack(SIDE)
     precision, per_column = stack(SIDE), PLACES / width
+    for row in range(0 if direct else len(sums)):
+        _clear(sums, row)
     for y in range(top - SIDE + down - shift, bottom, down):
         region = within((y + 4) * PLACES // height, 0, PLACES - 1)
         offset = ((y + shift) // down * skew - shift) % across
@@ -200,9 +213,7 @@ def merge_band(
                     at_y, at_x = source_of(canvas, sources.vectors[source], grid, y, x)
                     _fetch(canvas, RIM + at_y, RIM + at_x, other)
                     dct_2d(other, 0)
-                    drift = STILL_DRIFT
                     if source == 0:
-                        drift += MOVING_DRIFT * min((abs(at_y - y) + abs(at_x - x)) * 3.3, 1.0)
                         first = _cell(int(at_y) + 2, int(at_x) + 2, height, width)
                         second = _cell(int(at_y) + 6, int(at_x) + 6, height, width)
                         for k in range(SIDE):
@@ -212,8 +223,10 @@ def merge_band(
                     else:
                         for k in range(SIDE):
                             other_share[k] = 1.0
-                    trust = rules[1] if source else rules[0]
-                    blend(own, own_share, other, other_share, precision, trust, splat(drift))
+                    trust = rules.future if source else rules.past
+                    between = abs(at_y - np.rint(at_y)) + abs(at_x - np.rint(at_x))
+                    distance = between + min(0.03 * (abs(at_y - y) + abs(at_x - x)), 0.08)
+                    blend(own, own_share, other, other_share, precision, trust, distance)
                 if source == 0:
                     aligned = ((y + shift) | (x + shift)) & 7 == 0
                     if aligned and top <= y + shift < bottom and x + shift < width:
@@ -223,18 +236,23 @@ def merge_band(
                     for k in range(SIDE):
                         other[k] = own[k]
                     inverse_dct_2d(other, 0)
-                    _add(other, splat(1.0), window, y, SIDE + x, sums, 0)
-            weight = shrink(own, own_share, precision, noise.left, rules[2])
+                    if direct:
+                        _put(other, y, x, rows, new_mean)
+                    else:
+                        _add(other, splat(1.0), window, y, SIDE + x, sums, 0)
+            weight = shrink(own, own_share, precision, noise.left, rules.shrinkage)
             if bias != 0:
                 own[0] -= SIDE * _clipping_bias(own[0][0] / SIDE, noise) * load(BLOCK_MEAN, 0)
             inverse_dct_2d(own, 0)
+            if direct:
+                _put(own, y, x, rows, out)
+                continue
             _add(own, weight, window, y, SIDE + x, sums, SIDE)
             for k in range(SIDE):
                 own[k] = 1.0
             _add(own, weight, window, y, SIDE + x, sums, 2 * SIDE)
-        for done in range(y, y + down):
+        for done in range(y, y if direct else y + down):
             if top <= done < bottom:
                 _finish_row(frame, done, noise.amount, sums, new_mean, out)
             for part in range(done & 7, 3 * SIDE, SIDE):
-                for x in range(0, sums.shape[1], LANES):
-                    store(0.0, sums, part, x)
+                _clear(sums, part)

@@ -25,6 +25,7 @@ COARSEST_REACH = 5
 MOST_STEPS = 6
 CANDIDATES = 7
 JUMP_MARGIN = 1.07
+PARENT_FAVOUR = 1.03
 STEP_MARGIN = 1.2
 FRACTION_DOUBT = 0.04
 OUTSIDE = 1e12
@@ -133,7 +134,8 @@ def _match(
                 v, u = _candidate(k, i, j, cell, coarse, coarse_cell, vectors)
                 if (v, u) != (dy, dx) and (v, u) != (0, 0) and (v, u) != tried:
                     cost, tried = _cost(frame, y, x, other, v, u), (v, u)
-                    if cost < bar:
+                    # The coarser level saw less noise, so its vector wins a tie with holding still.
+                    if cost < (best * PARENT_FAVOUR if coarse_cell and k == 0 else bar):
                         dy, dx, best = v, u, cost
                         bar = cost / JUMP_MARGIN if coarse_cell else cost
             up = down = left = right = best

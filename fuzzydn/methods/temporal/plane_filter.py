@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.words import Words
-from fuzzydn.methods.temporal import merge, spectra
+from fuzzydn.methods.temporal import merge
 from fuzzydn.methods.temporal.canvas import WHITE, Coding, blank_canvas, mirror_rim
 from fuzzydn.methods.temporal.grain import BINS, REGIONS, Grain, GrainTracker
 from fuzzydn.methods.temporal.merge import LEVELS, MOST_SOURCES, PLACES, Lattice, Noise, Sources
 from fuzzydn.methods.temporal.motion import Grid, Vectors
+from fuzzydn.methods.temporal.spectra import Rules
 
 FAINT, PLAIN = 1.2, 2.2
 """Deviations in levels. Faint uneven noise is what any compressed clip has, however clean."""
@@ -67,6 +68,7 @@ class PlaneFilter:
         vectors: Sequence[Vectors],
         noise: Noise,
         lattice: Lattice,
+        rules: Rules,
     ) -> Callable[[tuple[int, int]], None]:
         """What filters a span of rows; call `advance` when all are done.
 
@@ -83,11 +85,10 @@ class PlaneFilter:
             int(before is None),
             1 + len(ahead),
         )
-        rules = (spectra.PAST, spectra.FUTURE, spectra.SHRINKAGE)
         how = (self.grid, noise, rules, lattice, merge.window_for(lattice))
         outputs = (self._next_mean, self._next_shares, self.result)
         return lambda rows: merge.merge_band(
-            frame, sources, *how, rows, merge.blank_sums(self.width), *outputs
+            frame, sources, *how, rows, merge.room_for_sums(self.width), *outputs
         )
 
     def advance(self) -> None:

@@ -36,6 +36,7 @@ class Trust(NamedTuple):
     A coefficient has moved as far as its `own` energy and that `around` it exceed `calm`. The block
     has moved as far as its overall energy exceeds `restless`: then every coefficient has `spread`
     of that, and more where there is `detail`. Energies count for others only up to `cap`.
+    Drift is the share by which a picture changes unseen; more if it moves and is interpolated.
     """
 
     own: float
@@ -45,6 +46,8 @@ class Trust(NamedTuple):
     spread: float
     detail: float
     cap: float
+    still_drift: float
+    moving_drift: float
 
 
 class Shrinkage(NamedTuple):
@@ -59,9 +62,12 @@ class Shrinkage(NamedTuple):
     cap: float
 
 
-PAST = Trust(0.3, 0.2, 5.5, 1.22, 0.5, 0.07, 50.0)
-FUTURE = Trust(0.3, 0.2, 4.3, 1.3, 1.5, 0.5, 5.0)
-SHRINKAGE = Shrinkage(0.15, 0.4, 6.5, 1.0, 26.0)
+class Rules(NamedTuple):
+    past: Trust
+    future: Trust
+    shrinkage: Shrinkage
+
+
 MOST_DETAIL = 60.0
 
 
@@ -80,11 +86,11 @@ def blend(
     other_share: Stack,
     precision: Stack,
     trust: Trust,
-    drift: Lanes,
+    distance: float,
 ) -> None:
     """Move `own` towards `other` as a Kalman filter would, with motion as the process noise.
 
-    `drift` is the share by which even a still picture may have changed. `other` is spoilt.
+    `other` was interpolated over `distance` pixels, and is spoilt.
     """
     energy, capped = stack(SIDE), stack(SIDE)
     overall = splat(0.0)
@@ -93,6 +99,7 @@ def blend(
         energy[k] = other[k] * other[k] * precision[k] / (own_share[k] + other_share[k])
         capped[k] = minimum(energy[k], trust.cap)
         overall += capped[k] * load(EMPHASIS, k, 0)
+    drift = splat(trust.still_drift + trust.moving_drift * min(3.3 * distance, 1.0))
     unrest = maximum(splat(total(overall)) - trust.restless, 0.0)
     for k in range(SIDE):
         motion = maximum(
