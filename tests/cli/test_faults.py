@@ -1,5 +1,6 @@
-"""Faults staged on the real command, in a process of its own."""
+"""Faults staged on the real command, in a process of its own where the fault needs one."""
 
+import itertools
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from fuzzydn.batch import pictures
 from tests.cli.pictures import contents, fill, is_cleaned, save, specked
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the faults are staged for Linux")
@@ -30,17 +32,6 @@ def write_slowly(picture, stream, *options):
     stream.write(whole.getvalue()[200:])
     return warnings
 pictures.write_picture = write_slowly
-"""
-# The second output's bytes go to /dev/full, which answers as a full disk does.
-FULL_DISK = """
-import itertools, os
-from fuzzydn.batch import pictures
-write, calls = pictures.write_picture, itertools.count(1)
-def write_to_full_disk(picture, stream, *options):
-    if next(calls) == 2:
-        os.dup2(os.open("/dev/full", os.O_RDWR), stream.fileno())
-    return write(picture, stream, *options)
-pictures.write_picture = write_to_full_disk
 """
 # Root ignores permissions, until the process gives up its own capabilities.
 NO_PRIVILEGES = """
@@ -106,13 +97,22 @@ def test_two_runs_share_a_destination(cli, paused, expected):
     assert contents(Path("out")) == expected
 
 
-def test_a_source_that_vanishes(paused, expected):
-    process = paused("in", "out")
-    Path("in/02.png").unlink()
-    _, errors = process.communicate(timeout=120)
-    assert process.returncode == 1
-    assert b"in/02.png" in errors
-    assert b"No such file" in errors
+def before_second_write(monkeypatch, fault):
+    write, calls = pictures.write_picture, itertools.count(1)
+
+    def write_after_fault(picture, stream, *options):
+        if next(calls) == 2:
+            fault(stream)
+        return write(picture, stream, *options)
+
+    monkeypatch.setattr(pictures, "write_picture", write_after_fault)
+
+
+def test_a_source_that_vanishes(cli, monkeypatch, expected):
+    before_second_write(monkeypatch, lambda _: Path("in/02.png").unlink())
+    run = cli(*INRC, "in", "out")
+    assert run.status == 1
+    assert "in/02.png: It cannot be read: No such file" in run.stderr
     del expected["02.png"]
     assert contents(Path("out")) == expected
 
@@ -132,9 +132,14 @@ def test_an_interruption_waits_for_no_stuck_file(paused, expected, number):
     assert [(record["input"], record["status"]) for record in records] == [("in/00.png", "done")]
 
 
-def test_a_full_disk_in_place(cli_process, expected):
+def test_a_full_disk_in_place(cli, monkeypatch, expected):
+    def fill_disk(stream):
+        with Path("/dev/full").open("r+b") as full:
+            os.dup2(full.fileno(), stream.fileno())
+
+    before_second_write(monkeypatch, fill_disk)
     before = contents(Path("in"))
-    run = cli_process(*INRC, "--in-place", "in", prelude=FULL_DISK)
+    run = cli(*INRC, "--in-place", "in")
     assert run.status == 1
     assert "in/01.png: No space left on device. Free some space" in run.stderr
     assert contents(Path("in")) == expected | {"01.png": before["01.png"]}
