@@ -86,7 +86,7 @@ def test_a_range_that_cannot_be_stated_is_named(cli, tmp_path):
 
 
 def test_a_fixed_rate_codec_keeps_times_that_lie_between_its_ticks(cli, tmp_path):
-    source = make_clip(tmp_path / "a.ts", "-c:v mpeg2video -output_ts_offset 0.03", sound="mp2")
+    source = make_clip(tmp_path / "a.ts", "-c:v mpeg2video -output_ts_offset 0.11", sound="mp2")
     assert copy(cli, source, tmp_path / "b.ts", *UNCHANGED) == []
     before, after = see(source), see(tmp_path / "b.ts")
     assert (before.times[0] * 25).denominator > 1
