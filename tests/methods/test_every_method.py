@@ -20,6 +20,7 @@ SAMPLES = Path(__file__).parents[2] / "sample_data"
 
 FLOORS = {
     # The sample that suits each method, and the PSNR measured there, less about 0.3 dB.
+    "auto": ("cat.png", 34.6),
     "inrc": ("astronaut.png", 34.2),
     "cfaf": ("astronaut.png", 32.0),
     "cfaf2": ("astronaut.png", 31.9),
