@@ -1,6 +1,6 @@
 """Runs a recipe on one picture of any type, with or without colour and alpha."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ class Denoised:
 
 def merge_estimates(parts: list[dict[str, Any]]) -> dict[str, Any]:
     """One dictionary for several channels or pages: a list wherever they disagree."""
+    if len(parts) == 1:
+        return parts[0]
     merged = {}
     for key in dict.fromkeys(key for part in parts for key in part):
         values = [part.get(key) for part in parts]
@@ -56,7 +58,7 @@ def _plain(value: Any) -> Any:
 def resolved_parameters(recipe: Recipe, stage: Stage, estimates: dict[str, Any]) -> dict[str, Any]:
     """A stage's settings and estimates as a record holds them; in a chain, as `method.key`."""
     prefix = f"{stage.name}." if len(recipe.stages) > 1 else ""
-    resolved = asdict(stage.settings) | estimates
+    resolved = vars(stage.settings) | estimates
     return {prefix + key: _plain(value) for key, value in resolved.items()}
 
 
@@ -76,7 +78,8 @@ def apply_recipe(image: NDArray[Any], recipe: Recipe, layout: Layout | None = No
     samples = checked_image(image)
     result = samples
     resolved, advice = [], []
-    for group in channel_groups(samples, layout or Layout.usual(samples)):
+    stretch = not all(stage.method.stretches for stage in recipe.stages)
+    for group in channel_groups(samples, layout or Layout.usual(samples), stretch):
         raster = group.raster
         parameters: dict[str, Any] = {}
         for stage in recipe.stages:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fuzzydn.errors import UsageError
 from fuzzydn.kernels.gaps import fill_gaps
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.kernels.scale import Scale, find_scale, from_raster, to_raster
+from fuzzydn.kernels.scale import Scale, filled_scale, find_scale, from_raster, to_raster
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,8 @@ def _has_equal_channels(samples: NDArray[Any]) -> bool:
     return all(np.array_equal(part[:, :, 0], part[:, :, c]) for part in parts for c in (1, 2))
 
 
-def channel_groups(image: NDArray[Any], layout: Layout) -> Iterator[Group]:
+def channel_groups(image: NDArray[Any], layout: Layout, stretch: bool) -> Iterator[Group]:
+    """With `stretch`, 16-bit data that fills little of its range is scaled to the part it fills."""
     count = image.shape[2] - layout.alpha
     first = 3 if layout.colour and count >= 3 else 1
     for channels in [slice(0, first), *(slice(c, c + 1) for c in range(first, count))]:
@@ -94,4 +95,6 @@ def channel_groups(image: NDArray[Any], layout: Layout) -> Iterator[Group]:
         if filled.shape[2] == 3 and _has_equal_channels(filled):
             filled = filled[:, :, :1]
         scale = find_scale(filled)
+        if stretch and filled.dtype == np.uint16:
+            scale = filled_scale(filled, scale)
         yield Group(channels, to_raster(filled, scale), scale, filled, stored, missing)

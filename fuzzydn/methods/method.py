@@ -25,7 +25,8 @@ class Method:
 
     `takes` says what `run` is given: one channel at a time ("grey"), always three ("colour"), or
     whichever the picture has ("either"). `better_for_grey` and `better_for_colour` name the method
-    that a warning recommends for such pictures.
+    that a warning recommends for such pictures. A method that `stretches` finds for itself which
+    part of a 16-bit range the picture fills.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Method:
     takes: Literal["grey", "colour", "either"] = "either"
     better_for_grey: str | None = None
     better_for_colour: str | None = None
+    stretches: bool = False
 
     @property
     def parameters(self) -> dict[str, Parameter]:

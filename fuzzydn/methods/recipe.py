@@ -1,6 +1,7 @@
 """Turns a method name, a preset and single values into checked settings for each stage."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,14 @@ def _assign_named_preset(chain: list[Method], values: list[dict[str, Any]], name
             _assign([method], [chosen], preset.values)
 
 
+@contextmanager
+def _at_line(path: object, line: int) -> Iterator[None]:
+    try:
+        yield
+    except UsageError as error:
+        raise UsageError(f"{path}, line {line}: {error}") from None
+
+
 def make_recipe(
     method: str | None = None,
     preset: str | Path | None = None,
@@ -70,15 +79,16 @@ def make_recipe(
     Without `method`, it is the one that a preset file names, or else the default.
     """
     own = read_preset(Path(preset)) if preset is not None and is_preset_file(preset) else None
-    if method is None:
-        method = (own and own.method) or DEFAULT_METHOD
-    chain = [find_method(name) for name in method.split(",")]
+    place: AbstractContextManager[None] = nullcontext()
+    if method is None and own and own.method:
+        method, place = own.method, _at_line(preset, own.lines["method"])
+    with place:
+        chain = [find_method(name) for name in (DEFAULT_METHOD if method is None else method).split(",")]
     values: list[dict[str, Any]] = [{} for _ in chain]
     if own:
-        try:
-            _assign(chain, values, own.values)
-        except UsageError as error:
-            raise UsageError(f"{preset}: {error}") from None
+        for key in sorted(own.values, key=lambda key: "." in key):
+            with _at_line(preset, own.lines[key]):
+                _assign(chain, values, {key: own.values[key]})
     elif preset is not None:
         _assign_named_preset(chain, values, str(preset))
     _assign(chain, values, overrides or {})

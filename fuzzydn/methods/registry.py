@@ -12,7 +12,7 @@ from fuzzydn.errors import unknown_name
 if TYPE_CHECKING:
     from fuzzydn.methods.method import Method
 
-DEFAULT_METHOD = "inrc"
+DEFAULT_METHOD = "auto"
 
 _HERE = Path(__file__).parent
 _INSTALLED = _HERE.parent / "configs"

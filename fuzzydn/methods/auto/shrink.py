@@ -33,7 +33,6 @@ REACH = 8
 """The margin that one shrinkage spoils."""
 WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
 BLOCK_MEAN = np.eye(1, LANES, dtype=np.float32)[0]
-WHITE = np.ones((SIDE, SIDE), np.float32)
 NEIGHBOUR_CAP = 16.0
 
 
@@ -48,6 +47,13 @@ class Rule(NamedTuple):
     low: float
     high: float
     neighbours: float
+
+
+class Lattice(NamedTuple):
+    """Blocks start every `step` columns; on row y from column `starts[y % 8]`, or nowhere if -1."""
+
+    step: int
+    starts: tuple[int, ...]
 
 
 @inline
@@ -89,10 +95,10 @@ def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights:
 
 
 @inline
-def _energies(block: Stack, precision: Plane, scale: Lanes, share: float, energy: Stack) -> None:
+def _energies(block: Stack, scale: Lanes, share: float, energy: Stack) -> None:
     capped = stack(SIDE)
     for k in range(SIDE):
-        energy[k] = block[k] * block[k] * load(precision, k, 0) * scale
+        energy[k] = block[k] * block[k] * scale
         capped[k] = minimum(energy[k], NEIGHBOUR_CAP)
     for k in range(SIDE):
         across = capped[abs(k - 1)] + capped[SIDE - 1 - abs(SIDE - 2 - k)]
@@ -104,9 +110,9 @@ def _shrink(
     noisy: Plane,
     pilot: Plane,
     variance: Plane,
-    precision: Plane,
+    factor: np.float32,
     rule: tuple[np.float32, np.float32, np.float32],
-    steps: tuple[int, int, int],
+    lattice: tuple[int, tuple[int, ...], int],
     strips: NDArray[np.float32],
     block_weights: Plane,
     weights: Plane,
@@ -114,27 +120,29 @@ def _shrink(
 ) -> None:
     height, width = noisy.shape
     low, slope, share = rule
-    down, across, rim = steps
+    across, starts, rim = lattice
     has_pilot, has_map = pilot.shape[0] > 0, variance.shape[0] > 1
     noisy_strip, pilot_strip, sum_strip = strips[0], strips[1], strips[2]
     block, guide, gain = stack(SIDE), stack(SIDE), stack(SIDE)
-    scale = np.float32(1) / variance[0, 0]
-    for y in range(rim, height - SIDE - rim + 1, down):
+    scale = np.float32(1) / (factor * variance[0, 0])
+    for y in range(rim, height - SIDE - rim + 1):
+        stagger = starts[y % SIDE]
+        if stagger < 0:
+            continue
         analyse_strip(noisy, y, noisy_strip)
         if has_pilot:
             analyse_strip(pilot, y, pilot_strip)
-        stagger = (y // down) % 2 * (across // 2) if across > down else 0
         for x in range(rim + stagger, width - SIDE - rim + 1, across):
             if has_map:
-                scale = np.float32(1) / variance[y + SIDE // 2, x + SIDE // 2]
+                scale = np.float32(1) / (factor * variance[y + SIDE // 2, x + SIDE // 2])
             block_spectrum(noisy_strip, x, block)
             if has_pilot:
                 block_spectrum(pilot_strip, x, guide)
-                _energies(guide, precision, splat(scale), share, gain)
+                _energies(guide, splat(scale), share, gain)
                 for k in range(SIDE):
                     gain[k] = gain[k] / (gain[k] + low)
             else:
-                _energies(block, precision, splat(scale), share, gain)
+                _energies(block, splat(scale), share, gain)
                 for k in range(SIDE):
                     rest = 1.0 - minimum(maximum((gain[k] - low) * slope, 0.0), 1.0)
                     gain[k] = 1.0 - rest * rest
@@ -160,36 +168,31 @@ _NO_PILOT = np.empty((0, 0), np.float32)
 
 def shrink(
     noisy: Plane,
-    variance: float | Plane,
+    pilot: Plane | None,
+    variance: Plane,
+    factor: float,
     rule: Rule,
-    steps: tuple[int, int],
-    *,
-    pilot: Plane | None = None,
-    spectrum: Plane = WHITE,
-    rim: int = 0,
-    out: Plane | None = None,
-) -> Plane:
-    """One plane of a tile with its noise shrunk. The outer `rim` + `REACH` pixels are spoilt.
+    lattice: Lattice,
+    rim: int,
+    out: Plane,
+) -> None:
+    """Shrink the noise of one plane of a tile into `out`, spoiling the outer `rim` + `REACH`.
 
-    The noise has a positive `variance`, one number or a map that is read at each block's centre,
-    times `spectrum[vertical, horizontal frequency]`. Blocks start every `steps` rows and columns
-    (1, 2, 4 or 8); if the second step is the larger, alternate rows are staggered. For the result
-    not to depend on the cut, the tile's margin and `rim` must be multiples of 8.
+    The noise variance is `factor` times `variance`: a map read at each block's centre, or 1 x 1.
+    The tile's margin and `rim` are multiples of 8, so that the lattice lines up between tiles.
     """
     width = noisy.shape[1]
-    result = np.empty_like(noisy) if out is None else out
-    result.fill(0)
+    out.fill(0)
     slope = 1 / (rule.high - rule.low) if pilot is None else 0
     _shrink(
         noisy,
         _NO_PILOT if pilot is None else pilot,
-        np.atleast_2d(np.asarray(variance, np.float32)),
-        np.ascontiguousarray(1 / spectrum.T, np.float32),
+        variance,
+        np.float32(factor),
         (np.float32(rule.low), np.float32(slope), np.float32(rule.neighbours / 4)),
-        (*steps, rim),
+        (*lattice, rim),
         np.zeros((3, width, LANES), np.float32),
         np.zeros((1, SIDE + width), np.float32),
         np.zeros_like(noisy),
-        result,
+        out,
     )
-    return result

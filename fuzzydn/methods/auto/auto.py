@@ -1,0 +1,49 @@
+"""`auto`: find impulses and repair them, then measure the grain that is left and remove it."""
+
+import numpy as np
+
+from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.tiles import Tile, for_each_tile
+from fuzzydn.methods.auto.degrain import remove_grain
+from fuzzydn.methods.auto.diagnosis import diagnose
+from fuzzydn.methods.auto.settings import Settings
+from fuzzydn.methods.method import Method, Outcome
+
+FULL_REPAIR = 0.5
+"""Impulses fade out up to this strength, and are gone from there on: half a speck helps nobody."""
+
+
+def _fade(source: Raster, repaired: Raster, share: float) -> None:
+    def work(tile: Tile) -> None:
+        before = tile.read(source)
+        tile.write(before + np.float32(share) * (tile.read(repaired) - before), repaired)
+
+    for_each_tile(source, 0, work)
+
+
+def auto(source: Raster, settings: Settings) -> Outcome:
+    if settings.strength == 0:
+        return Outcome(source)
+    found = diagnose(source, settings)
+    result = found.repaired.raster
+    if found.impulses and settings.strength < FULL_REPAIR:
+        _fade(source, result, settings.strength / FULL_REPAIR)
+    if found.grain:
+        by_channel = np.array([settings.luma, settings.chroma, settings.chroma])[: source.channels]
+        strengths = settings.strength * found.grain.degree * by_channel
+        if strengths.any():
+            result = remove_grain(found.repaired, found.grain, settings.effort, strengths)
+    estimates = {"impulse_density": found.density, "sigma": found.sigma}
+    stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired.raster}
+    return Outcome(result, estimates | stages)
+
+
+METHOD = Method(
+    name="auto",
+    summary="Measures the noise and removes just that; leaves a clean picture alone.",
+    noise="any: impulses, hot pixels, Gaussian, Poisson, speckle, camera noise, and mixtures",
+    source="fuzzydn",
+    settings=Settings,
+    run=auto,
+    stretches=True,
+)

@@ -1,0 +1,109 @@
+"""Where impulse repair starts: a sample stays as far as its neighbours share its level.
+
+Only given samples vote, never repaired ones, so an impulse cannot gather support for itself.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.kernels.fuzzy import ramp
+from fuzzydn.kernels.jit import inline, kernel
+from fuzzydn.kernels.lanes import Lanes, any_lane, load, maximum, minimum, splat, stack, store, where
+from fuzzydn.kernels.raster import Planes
+from fuzzydn.kernels.tiles import columns, rows
+from fuzzydn.methods.auto.impulse_model import SPIKE_WIDTH, Impulses, Values, chance_of
+
+MOST_NEIGHBOURS = 48
+HALVINGS = 7
+T = dict(ks=20.0, ksd=2.5, fsd=1.5, fsp=1.0, far=20.0, eq=1.0, gp=1.0, keep=0.9)
+
+Window = tuple[NDArray[np.int64], NDArray[np.float32]]
+
+
+def _window(radius: int, width: float) -> Window:
+    span = range(-radius, radius + 1)
+    offsets = np.array([(dy, dx) for dy in span for dx in span if 0 < dy * dy + dx * dx <= radius * radius + 1])
+    return offsets, ((1 + (offsets**2).sum(axis=1) / width**2) ** -2).astype(np.float32)
+
+
+@kernel
+def _vote(given: Planes, trust: Planes, radius: int, window: Window, values: Values, tuning, out: Planes) -> None:
+    odds, sharpness, equal_gain = tuning
+    offsets, closeness = window
+    for c in range(given.shape[0]):
+        for y in rows(given, radius):
+            for x in columns(given, radius):
+                centre = load(given, c, y, x)
+                near, same, voters = splat(0.0), splat(0.0), splat(1e-20)
+                for k in range(len(closeness)):
+                    row, column = y + offsets[k, 0], x + offsets[k, 1]
+                    weight = closeness[k] * load(trust, c, row, column)
+                    step = (load(given, c, row, column) - centre) * sharpness
+                    kinship = 1.0 / (1.0 + step * step)
+                    near += weight * kinship * kinship
+                    same += where(kinship > 0.9999, weight, 0.0)
+                    voters += weight
+                same /= voters
+                clean = near / voters * (sharpness * 0.6366) + equal_gain * same * same * same
+                store(clean / (clean + odds * chance_of(centre, values)), out, c, y, x)
+
+
+@inline
+def _weighted_median(given: Planes, trust: Planes, c: int, y: int, x: int, window: Window) -> Lanes:
+    offsets, closeness = window
+    levels, weights = stack(MOST_NEIGHBOURS), stack(MOST_NEIGHBOURS)
+    low, high, half = splat(np.inf), splat(-np.inf), splat(0.0)
+    for k in range(len(closeness)):
+        row, column = y + offsets[k, 0], x + offsets[k, 1]
+        levels[k], weights[k] = load(given, c, row, column), closeness[k] * load(trust, c, row, column)
+        low, high = minimum(low, levels[k]), maximum(high, levels[k])
+        half += 0.5 * weights[k]
+    for _ in range(HALVINGS):
+        middle, below, more = 0.5 * (low + high), splat(0.0), splat(0.0)
+        for k in range(0, len(closeness), 2):
+            below += where(levels[k] <= middle, weights[k], 0.0)
+            more += where(levels[k + 1] <= middle, weights[k + 1], 0.0)
+        higher = below + more < half
+        low, high = where(higher, middle, low), where(higher, high, middle)
+    return 0.5 * (low + high)
+
+
+@kernel
+def _replace(given: Planes, trust: Planes, radius: int, window: Window, tuning, out: Planes, degree: Planes) -> None:
+    far, keep = tuning
+    for c in range(given.shape[0]):
+        for y in rows(given, radius):
+            for x in columns(given, radius):
+                centre, own = load(given, c, y, x), load(trust, c, y, x)
+                if any_lane(own < keep):
+                    median = _weighted_median(given, trust, c, y, x, window)
+                    hit = (own < keep) * maximum(ramp(abs(centre - median), 0.5 * far, 1.5 * far), 1.0 - 4.0 * own)
+                    centre += hit * (median - centre)
+                    store(load(degree, 0, y, x) + hit * (255 / given.shape[0]), degree, 0, y, x)
+                store(centre, out, c, y, x)
+
+
+def _plan(density: float) -> tuple[int, int]:
+    """The window's radius and the number of votes."""
+    return (2, 1) if density < 0.15 else (2, 2) if density < 0.35 else (3, 3)
+
+
+def reach(density: float) -> int:
+    radius, votes = _plan(density)
+    return radius * (votes + 1)
+
+
+def first_guess(given: Planes, impulses: Impulses, density: float) -> tuple[Planes, Planes]:
+    """The restored planes, and each pixel's mean degree of being hit, from 0 to 255."""
+    radius, votes = _plan(density)
+    values, trust = impulses.values, np.ones_like(given)
+    for level, share in impulses.spikes:
+        trust -= (abs(given - np.float32(level)) < SPIKE_WIDTH) * np.float32(min(share * density * 2, 0.9))
+    tuning = tuple(map(np.float32, (T["gp"] * density / (1 - density), 1 / T["ks"], T["eq"])))
+    for _ in range(votes):
+        voted = np.zeros_like(given)
+        _vote(given, trust, radius, _window(radius, T["ksd"]), values, tuning, voted)
+        trust = voted
+    out, degree = np.zeros_like(given), np.zeros_like(given[:1])
+    _replace(given, trust, radius, _window(radius, T["fsd"] + T["fsp"] * density), (np.float32(T["far"]), np.float32(T["keep"])), out, degree)
+    return out, degree

@@ -1,0 +1,136 @@
+"""Finds spots: one to four samples that stand out of everything around them.
+
+Impulses fall evenly, so some land in open, flat areas. Highlights, the dots of a text and texture
+keep the company of other detail, and stars have soft edges. A spot's *room* is the number of
+`RINGS` whose samples it outdoes by more than their own range.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.kernels.jit import inline, kernel
+from fuzzydn.kernels.lanes import Lanes, any_lane, load, maximum, minimum, splat, store, where
+from fuzzydn.kernels.raster import Planes
+from fuzzydn.kernels.tiles import columns, rows
+
+RINGS = np.array([2, 3, 5, 9, 16])
+REACH = 16
+LEAST_EXCESS = 36.0
+LOOSE, SINGLE, SQUARE = range(3)
+"""A spot's shape: one sharp sample, a sharp 2 x 2, or anything else."""
+PER_SHAPE = 8
+
+Limits = tuple[np.float32, np.float32]
+Span = tuple[Lanes, Lanes]
+
+
+@inline
+def _widen(planes: Planes, c: int, y: int, x: int, radius: int, span: Span) -> Span:
+    low, high = span
+    for k in range(-radius, radius):
+        top, bottom = load(planes, c, y - radius, x + k), load(planes, c, y + radius, x - k)
+        right, left = load(planes, c, y + k, x + radius), load(planes, c, y - k, x - radius)
+        low = minimum(low, minimum(minimum(top, bottom), minimum(left, right)))
+        high = maximum(high, maximum(maximum(top, bottom), maximum(left, right)))
+    return low, high
+
+
+@inline
+def _needed(span: Span, limits: Limits) -> Lanes:
+    """The excess that makes a spot. Clipping hides half of the range of noise."""
+    clipped = maximum(span[0] <= limits[0], span[1] >= limits[1])
+    return maximum((1.0 + clipped) * (span[1] - span[0]), LEAST_EXCESS)
+
+
+@inline
+def _excess(value: Lanes, span: Span) -> Lanes:
+    return maximum(value - span[1], span[0] - value)
+
+
+@inline
+def _shape(planes: Planes, c: int, y: int, x: int, span: Span) -> Lanes:
+    """A spot's shape, or -1 if it is too wide to be one."""
+    centre = load(planes, c, y, x)
+    excess = _excess(centre, span)
+    members, soft, inner, outer = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+    for dy in range(-2, 3):
+        for dx in range(-2, 3):
+            other = load(planes, c, y + dy, x + dx)
+            if max(abs(dy), abs(dx)) == 2:
+                outer += other
+            else:
+                part = _excess(other, span) / excess
+                members += part > 0.5
+                soft += (part > 0.12) * (part <= 0.5)
+                inner += where(part > 0.5, 0.0, other)
+    around = inner / maximum(9.0 - members, 1.0)
+    halo = abs(around - outer * (1 / 16))
+    sharp = (soft < 0.5) * (halo < 0.025 * excess + 0.15 * (span[1] - span[0]))
+    sharp *= excess > 1.5 * (span[1] - span[0])
+    shape = sharp * (SINGLE * (members < 1.5) + SQUARE * (abs(members - 4.0) < 0.5))
+    return where(members + soft < 4.5, shape, -1.0)
+
+
+@kernel
+def _mark(planes: Planes, limits: Limits, marks: Planes) -> int:
+    found = 0
+    for c in range(planes.shape[0]):
+        for y in rows(planes, REACH):
+            for x in columns(planes, REACH):
+                centre = load(planes, c, y, x)
+                low, high = splat(np.inf), splat(-np.inf)
+                # Half of the first ring rules out nearly everything.
+                for dy in range(-2, 3, 2):
+                    for dx in range(-2, 3, 2):
+                        if dy != 0 or dx != 0:
+                            other = load(planes, c, y + dy, x + dx)
+                            low, high = minimum(low, other), maximum(high, other)
+                if not any_lane(_excess(centre, (low, high)) > maximum(high - low, LEAST_EXCESS)):
+                    continue
+                span = _widen(planes, c, y, x, 2, (low, high))
+                shape = _shape(planes, c, y, x, span)
+                spot = (shape >= 0.0) * (_excess(centre, span) > _needed(span, limits))
+                if not any_lane(spot):
+                    continue
+                mark = spot * (1.0 + PER_SHAPE * shape)
+                for ring in range(1, len(RINGS)):
+                    if not any_lane(spot):
+                        break
+                    for radius in range(RINGS[ring - 1] + 1, RINGS[ring] + 1):
+                        span = _widen(planes, c, y, x, radius, span)
+                    spot *= _excess(centre, span) > _needed(span, limits)
+                    mark += spot
+                store(mark, marks, c, y, x)
+                found += 1
+    return found
+
+
+@kernel
+def _openness(planes: Planes, limits: Limits, stride: int, shares: Planes) -> None:
+    for c in range(planes.shape[0]):
+        for place in range(shares.shape[2] // 8):
+            span, radius = (splat(np.inf), splat(-np.inf)), 2
+            for ring in range(len(RINGS)):
+                while radius <= RINGS[ring]:
+                    span = _widen(planes, c, REACH, REACH + place * stride, radius, span)
+                    radius += 1
+                needed = _needed(span, limits)
+                levels = maximum(255.0 - span[1] - needed, 0.0) + maximum(span[0] - needed, 0.0)
+                store(minimum(levels * (1 / 255), 1.0), shares, ring, c, 8 * place)
+
+
+def _inside(limits: tuple[float, float]) -> Limits:
+    return np.float32(limits[0] + 1e-3), np.float32(limits[1] - 1e-3)
+
+
+def mark_spots(planes: Planes, limits: tuple[float, float]) -> Planes | None:
+    """Per sample, 0 or a spot's room + `PER_SHAPE` x its shape; None if there are no spots."""
+    marks = np.zeros(planes.shape, np.float32)
+    return marks if _mark(planes, _inside(limits), marks) else None
+
+
+def openness(planes: Planes, width: int, stride: int, limits: tuple[float, float]) -> NDArray[np.float32]:
+    """`[ring, plane]`: the chance that an impulse of any level, on a one-row tile, is such a spot."""
+    shares = np.empty((len(RINGS), len(planes), 8 * len(range(0, width, stride))), np.float32)
+    _openness(planes, _inside(limits), stride, shares)
+    return shares.mean(axis=2)

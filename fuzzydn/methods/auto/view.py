@@ -1,0 +1,59 @@
+"""The levels that `auto` works in: the part of a raster's range that the picture really fills."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fuzzydn.kernels.raster import Planes, Raster
+from fuzzydn.kernels.scale import filled_range
+from fuzzydn.kernels.tiles import Tile
+
+LEAST_ZOOM = 3
+"""A picture that fills a third of its range, or that has only 8 bits, is left unstretched."""
+MOST_ZOOM = 1024.0
+
+
+@dataclass(frozen=True)
+class View:
+    """Level 0 of the view is level `low` of the raster, and one raster level is `zoom` of its own.
+
+    `step` is the smallest difference between stored values, in the view's levels.
+    """
+
+    raster: Raster
+    low: float = 0.0
+    zoom: float = 1.0
+    step: float = 1.0
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The levels at which the raster's range ends, and so at which values are clipped."""
+        return -self.low * self.zoom, (255 - self.low) * self.zoom
+
+    def of(self, raster: Raster) -> View:
+        return replace(self, raster=raster)
+
+    def read(self, tile: Tile) -> Planes:
+        planes = tile.read(self.raster)
+        if self.zoom != 1:
+            planes -= np.float32(self.low)
+            planes *= np.float32(self.zoom)
+        return planes
+
+    def write(self, tile: Tile, planes: Planes) -> None:
+        if self.zoom != 1:
+            planes = planes / np.float32(self.zoom) + np.float32(self.low)
+        tile.write(planes, self.raster)
+
+
+def view_of(raster: Raster) -> View:
+    found = None if raster.samples.dtype == np.uint8 else filled_range(raster.samples)
+    if found is None:
+        return View(raster)
+    low, high, step = (value * 255 / raster.peak for value in found)
+    zoom = min(255 / max(high - low, 255 * step), MOST_ZOOM)
+    if zoom < LEAST_ZOOM:
+        return View(raster, step=min(step, 1))
+    return View(raster, low, zoom, step * zoom)
