@@ -8,13 +8,19 @@ import numpy as np
 
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.methods.apply import resolved_parameters
-from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.recipe import Recipe, Stage
 from fuzzydn.methods.temporal import frstf
 from fuzzydn.methods.temporal.auto_video import AutoVideo
 from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame, advice
-from fuzzydn.methods.temporal.frames import FilteredFrame, Frame, FrameFilter, FrameLayout, Plane
-from fuzzydn.methods.temporal.plane_filter import FAINT
+from fuzzydn.methods.temporal.frames import (
+    FilteredFrame,
+    Frame,
+    FrameFilter,
+    FrameLayout,
+    Plane,
+    fields_of,
+)
+from fuzzydn.methods.temporal.inspection import inspect_frames
 
 __all__ = ["FilteredFrame", "Frame", "FrameLayout", "VideoFilter", "inspect_frames"]
 
@@ -74,16 +80,6 @@ def _woven(fields: Sequence[Any]) -> Plane:
     return plane
 
 
-def _fields(frame: Frame, layout: FrameLayout) -> list[Frame]:
-    """The parts of a frame that are filtered apart: contiguous, and without alpha."""
-    planes = frame[:-1] if layout.alpha else frame
-    count = 2 if layout.interlaced and min(map(len, planes)) > 1 else 1
-    return [
-        tuple(np.require(plane[first::count], requirements=("C", "A", "W")) for plane in planes)
-        for first in range(count)
-    ]
-
-
 def _description(frame: Frame) -> str:
     return ", ".join(f"{plane.shape[1]} x {plane.shape[0]} {plane.dtype}" for plane in frame)
 
@@ -111,7 +107,7 @@ class VideoFilter:
                     f"Frame {number} is {_description(frame)}, but the clip began with {first}."
                     " Split the clip there, or scale it to one size."
                 )
-            fields = _fields(frame, self._layout)
+            fields = fields_of(frame, self._layout)
             self._chains = self._chains or [
                 _Chain(self._recipe, self._layout, self._motion_mask) for _ in fields
             ]
@@ -143,21 +139,3 @@ class VideoFilter:
     def warnings(self) -> tuple[str, ...]:
         stills = [stage for stage in self._recipe.stages if stage.name not in TEMPORAL_METHODS]
         return tuple(dict.fromkeys(filter(None, (advice(stage, self._layout) for stage in stills))))
-
-
-def inspect_frames(frames: Iterable[Frame], layout: FrameLayout) -> dict[str, Any]:
-    """`noise`, `impulse_density`, `sigma` and `plan`, as for a picture, from consecutive frames."""
-    video = VideoFilter(Recipe((Stage("auto", Settings()),)), layout)
-    deque(video.run(frames), maxlen=0)
-    found = video.parameters
-    sigmas = np.atleast_1d(found["sigma"])
-    sigma = float(sigmas[0] if layout.kind == "yuv" else sigmas.mean())
-    density = float(np.mean(found.get("impulse_density", 0)))
-    has_impulses, has_grain = density > 0, sigma > FAINT
-    steps = {"repair impulses": has_impulses, "remove dirt": True, "remove grain": has_grain}
-    return {
-        "noise": ("none", "impulses", "grain", "mixed")[has_impulses + 2 * has_grain],
-        "impulse_density": density,
-        "sigma": sigma,
-        "plan": ", ".join(step for step, needed in steps.items() if needed),
-    }

@@ -40,7 +40,6 @@ class AutoVideo:
         self._loaded = self._cleaned = 0
         self._sigmas: Any = 0.0
         self._density = 0.0
-        self._had_grain = False
 
     def push(self, frame: Frame) -> list[Frame]:
         if self._settings.strength == 0:
@@ -65,6 +64,8 @@ class AutoVideo:
         look = self._loaded < SETTLING or self._loaded % self._effort.period == 0
         held.load(frame, newest, self._watches, look)
         self._loaded += 1
+        for earlier in self._waiting:
+            earlier.adopt_impulses(held)
         self._waiting.append(held)
         return self._finish_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []
 
@@ -82,7 +83,6 @@ class AutoVideo:
             self._density += float(
                 np.mean([found.density if found else 0 for found in frame.impulses])
             )
-            self._had_grain |= any(cleaner.strengths())
         else:
             # With no other frame to compare it with, it is a still picture.
             self._last_result = self._still.push(frame.source)
@@ -90,14 +90,19 @@ class AutoVideo:
         self._before = frame
         return self._last_result * (1 + frame.repeats)
 
+    def kinds(self) -> tuple[str, str] | None:
+        """Of the impulses and the grain that there may be; None unless frames were compared."""
+        if not (self._cleaner and self._cleaned and self._before):
+            return None
+        fixed = any(found and found.dark >= 0 for found in self._before.impulses)
+        return "salt-pepper" if fixed else "impulse", self._cleaner.grain_kind
+
     def estimates(self) -> dict[str, Any]:
         """Means over the frames."""
-        if not self._cleaned or self._cleaner is None:
+        if not self._cleaned:
             return self._still.estimates()
         sigmas = list(self._sigmas / self._cleaned)
         return {
             "sigma": sigmas if len(sigmas) > 1 else sigmas[0],
             "impulse_density": self._density / self._cleaned,
-            "impulses": self._density > 0 or self._cleaner.dirt_pixels > 0,
-            "grain": self._had_grain,
         }

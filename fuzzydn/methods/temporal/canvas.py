@@ -64,6 +64,15 @@ def within(value: int, low: int, high: int) -> int:
     return min(max(value, low), high)
 
 
+@inline
+def sample_place(canvas: Words, n: int, count: int, turn: int) -> tuple[int, int]:
+    """A corner for an 8 x 8 block: evenly spread, new in each turn, and off any codec's grid."""
+    height, width = size_of(canvas)
+    y = int((n + turn * 0.7548777 % 1) / count * max(height - 7, 1))
+    across = n * 0.618034 + turn * 0.5698403
+    return y, int((across - int(across)) * max(width - 7, 1))
+
+
 @kernel
 def mirror_rim(canvas: Words) -> None:
     height, width = size_of(canvas)

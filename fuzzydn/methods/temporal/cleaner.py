@@ -1,7 +1,7 @@
 """`auto` on one frame: find motion, repair impulses, measure grain, remove dirt, merge frames."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,16 +9,18 @@ import numpy as np
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.settings import Settings
-from fuzzydn.methods.temporal import grain
+from fuzzydn.methods.temporal import grain, samples
+from fuzzydn.methods.temporal.blobs import REACH
 from fuzzydn.methods.temporal.canvas import Coding, bands, decode, mirror_rim
-from fuzzydn.methods.temporal.dirt import REACH, DirtFinder, paint_over
+from fuzzydn.methods.temporal.dirt import DirtFinder, paint_over
 from fuzzydn.methods.temporal.efforts import EFFORTS
+from fuzzydn.methods.temporal.exposure import Exposure, find_exposure
 from fuzzydn.methods.temporal.fast_objects import Trio
 from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane
 from fuzzydn.methods.temporal.held_frame import TO_OPPONENT, TO_RGB, HeldFrame, change_basis
 from fuzzydn.methods.temporal.impulses import Impulses, Neighbour, restore
 from fuzzydn.methods.temporal.motion import Grid, Vectors, cell_for, find_motion
-from fuzzydn.methods.temporal.plane_filter import PlaneFilter, noise_for
+from fuzzydn.methods.temporal.plane_filter import PlaneFilter, Source, noise_for
 
 LEAST_STEPS = 0.45
 """Noise under this many steps of the stored samples is little more than their rounding."""
@@ -28,7 +30,6 @@ GRAIN_BLOCKS = 1024
 PIXELS_PER_BLOCK = 16
 SETTLING = 3
 """Measurements that are made in a row after a cut, whatever the effort."""
-_STILL = np.zeros((1, 1, 2), np.float32)
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,12 @@ class Link:
 
     frame: HeldFrame
     vectors: Vectors
-    cut: bool = False
-    change: float = 0.0
+    cut: bool
+    change: float
+    exposures: list[Exposure]
+
+    def source(self, index: int, canvas: Words) -> Source:
+        return Source(canvas, self.vectors, self.exposures[index])
 
 
 class Cleaner:
@@ -62,13 +67,16 @@ class Cleaner:
         gains = np.linalg.norm(TO_OPPONENT[:, :3], axis=1) if rgb else np.ones(len(like))
         self._units = [self.coding.unit * float(gain) for gain in gains]
         self._turn, self._change = 0, 0.0
-        self.dirt_pixels = 0
 
     @property
     def sigmas(self) -> list[float]:
         """The grain of each plane now, in levels."""
         pairs = zip(self._planes, self._units, strict=True)
         return [float(np.sqrt(plane.tracker.grain.variance)) / unit for plane, unit in pairs]
+
+    @property
+    def grain_kind(self) -> str:
+        return self._planes[0].tracker.grain.kind
 
     def clean(self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]) -> Frame:
         """There must be a frame `before` or one `ahead`."""
@@ -86,21 +94,27 @@ class Cleaner:
             self._remove_dirt(frame, past, future[0])
         return self._remove_grain(frame, past, future[: self._effort.ahead])
 
-    def _sample(self, frame: HeldFrame, link: Link, index: int, count: int) -> grain.Sample:
-        canvases, grid = (frame.work[index], link.frame.work[index]), self._planes[index].grid
+    def _sample(
+        self, frame: HeldFrame, other: HeldFrame, vectors: Vectors, index: int, count: int
+    ) -> samples.Sample:
+        canvases, grid = (frame.work[index], other.work[index]), self._planes[index].grid
         count = min(count, self._most_blocks)
-        return grain.take_sample(*canvases, link.vectors, grid, self._turn, count)
+        return samples.take_sample(*canvases, vectors, grid, self._turn, count)
 
     def _link(self, frame: HeldFrame, other: HeldFrame, is_past: bool) -> Link:
-        pyramid = other.pyramid
-        if is_past and self._planes[0].has_mean:
-            # It is what will be moved, and it has less noise to mislead the search.
-            pyramid[0] = self._planes[0].mean
-        link = Link(other, find_motion(frame.pyramid, pyramid, self._effort.largest_cell))
-        sample, unit = self._sample(frame, link, 0, CUT_BLOCKS), self.coding.unit
-        return replace(
-            link, cut=grain.is_cut(sample, unit), change=grain.usual_change(sample, unit)
-        )
+        # The running mean is what will be moved, and it has less noise to mislead the search.
+        pairs = zip(self._planes, other.work, strict=True)
+        canvases = [plane.past(canvas) if is_past else canvas for plane, canvas in pairs]
+        pyramid = [canvases[0], *other.pyramid[1:]]
+        vectors = find_motion(frame.pyramid, pyramid, self._effort.largest_cell)
+        sample, unit = self._sample(frame, other, vectors, 0, CUT_BLOCKS), self.coding.unit
+        exposures = [
+            find_exposure(own, theirs, vectors, plane.grid, self._turn)
+            for own, theirs, plane in zip(frame.work, canvases, self._planes, strict=True)
+            if is_past or self._effort.ahead
+        ]
+        cut, change = samples.is_cut(sample, unit), samples.usual_change(sample, unit)
+        return Link(other, vectors, cut, change, exposures)
 
     def _repair_impulses(self, frame: HeldFrame, first: Link, second: Link) -> None:
         for index, found in enumerate(frame.impulses):
@@ -147,11 +161,12 @@ class Cleaner:
         if settled and self._turn % self._effort.period:
             return
         self._change = link.change
-        samples = parallel_map(
-            lambda index: self._sample(frame, link, index, GRAIN_BLOCKS), range(len(trackers))
+        taken = parallel_map(
+            lambda index: self._sample(frame, link.frame, link.vectors, index, GRAIN_BLOCKS),
+            range(len(trackers)),
         )
-        usable = grain.in_picture(samples[0], self.coding.unit, self.coding.zero)
-        for tracker, sample in zip(trackers, samples, strict=True):
+        usable = samples.in_picture(taken[0], self.coding.unit, self.coding.zero)
+        for tracker, sample in zip(trackers, taken, strict=True):
             tracker.update(grain.measure(sample, usable))
 
     def _remove_dirt(self, frame: HeldFrame, past: Link, future: Link) -> None:
@@ -168,12 +183,11 @@ class Cleaner:
                 mirror_rim(frame.planes[index])
             frame.painted = True
             frame.refresh()
-            self.dirt_pixels += len(dirt)
 
     def _is_chroma(self, index: int) -> bool:
         return index > 0 and self._kind != "grey"
 
-    def strengths(self) -> list[float]:
+    def _strengths(self) -> list[float]:
         """For each plane; 0 where there is no grain to remove."""
         settings, coding = self._settings, self.coding
         insisted = settings.grain or settings.sigma is not None
@@ -186,9 +200,8 @@ class Cleaner:
         ]
 
     def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Frame:
-        strengths = self.strengths()
+        strengths = self._strengths()
         out = [np.empty_like(plane) for plane in frame.source]
-        vectors = [past.vectors if past else _STILL, *(link.vectors for link in future)]
         tasks: list[Callable[[], None]] = []
         for index, plane in enumerate(self._planes):
             if strengths[index] == 0:
@@ -197,9 +210,8 @@ class Cleaner:
             clips = self.coding.zero == 0 and not (self._rgb and index)
             work = plane.band_work(
                 frame.work[index],
-                past.frame.work[index] if past else None,
-                [link.frame.work[index] for link in future],
-                vectors,
+                past and past.source(index, plane.past(past.frame.work[index])),
+                [link.source(index, link.frame.work[index]) for link in future],
                 noise_for(plane.tracker.grain, self.coding, strengths[index], clips),
                 self._effort.lattice.in_turn(self._turn),
                 self._effort.chroma if self._is_chroma(index) else self._effort.luma,

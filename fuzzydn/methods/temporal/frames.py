@@ -45,3 +45,13 @@ class FrameFilter(Protocol):
 
     def estimates(self) -> dict[str, Any]:
         """What was measured so far, for the record."""
+
+
+def fields_of(frame: Frame, layout: FrameLayout) -> list[Frame]:
+    """The parts of a frame that are filtered apart: contiguous, and without alpha."""
+    planes = frame[:-1] if layout.alpha else frame
+    count = 2 if layout.interlaced and min(map(len, planes)) > 1 else 1
+    return [
+        tuple(np.require(plane[first::count], requirements=("C", "A", "W")) for plane in planes)
+        for first in range(count)
+    ]

@@ -17,6 +17,7 @@ from fuzzydn.methods.temporal.impulse_watch import ImpulseWatch
 from fuzzydn.methods.temporal.impulses import Impulses, screen
 from fuzzydn.methods.temporal.motion import blank_pyramid, fill_pyramid
 
+SPARSE = 0.01
 MIDDLE = 32768.0
 TO_OPPONENT = np.array(
     [[1 / 3, 1 / 3, 1 / 3, 0], [1 / 2, 0, -1 / 2, MIDDLE], [1 / 4, -1 / 2, 1 / 4, MIDDLE]],
@@ -109,6 +110,13 @@ class HeldFrame:
         if self._rgb:
             self.refresh()
             fill_pyramid(self.pyramid)
+
+    def adopt_impulses(self, later: HeldFrame) -> None:
+        """Sparse impulses take a few frames to prove, and by then they were in this one too."""
+        for index, found in enumerate(later.impulses):
+            if found and found.density < SPARSE and not self.impulses[index]:
+                self._screen(index, found)
+                self.refresh()
 
     def _screen(self, index: int, found: Impulses) -> None:
         self.impulses[index] = found

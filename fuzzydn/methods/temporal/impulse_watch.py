@@ -110,6 +110,10 @@ class ImpulseWatch:
             return _impulses(np.mean((value == dark) | (value == bright)), dark, bright, 0, unit)
         bar = LEAST_CONTRAST * unit + 3 * sigma
         judged = spread < 8 * unit + 2 * sigma
+        # Impulses fall on empty surroundings as often as anywhere; the dots of thin strokes do not.
+        empty = judged & (extent < 16 * unit + 5 * sigma)
+        if np.count_nonzero(empty) > 0.15 * np.count_nonzero(judged):
+            judged = empty
         far = judged & (distance > bar + spread)
         if before is not None and not self._insist:
             far &= change > 0.5 * bar

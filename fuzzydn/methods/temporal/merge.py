@@ -63,10 +63,14 @@ class Noise(NamedTuple):
 
 
 class Sources(NamedTuple):
-    """The running mean, then the frames ahead; only those from `first` up to `stop` are used."""
+    """The running mean, then the frames ahead; only those from `first` up to `stop` are used.
+
+    `exposures` holds a gain and an offset for each.
+    """
 
     canvases: tuple[Words, ...]
     vectors: tuple[Vectors, ...]
+    exposures: Table
     shares: Words
     first: int
     stop: int
@@ -212,6 +216,10 @@ def merge_band(
                     canvas = sources.canvases[source]
                     at_y, at_x = source_of(canvas, sources.vectors[source], grid, y, x)
                     _fetch(canvas, RIM + at_y, RIM + at_x, other)
+                    for k in range(SIDE):
+                        other[k] = (
+                            other[k] * sources.exposures[source, 0] + sources.exposures[source, 1]
+                        )
                     dct_2d(other, 0)
                     if source == 0:
                         first = _cell(int(at_y) + 2, int(at_x) + 2, height, width)

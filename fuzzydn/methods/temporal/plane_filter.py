@@ -1,6 +1,7 @@
 """The memory that `auto` keeps for one plane of a clip, and the work of one frame on it."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.temporal import merge
 from fuzzydn.methods.temporal.canvas import WHITE, Coding, blank_canvas, mirror_rim
+from fuzzydn.methods.temporal.exposure import SAME, Exposure
 from fuzzydn.methods.temporal.grain import BINS, REGIONS, Grain, GrainTracker
 from fuzzydn.methods.temporal.merge import LEVELS, MOST_SOURCES, PLACES, Lattice, Noise, Sources
 from fuzzydn.methods.temporal.motion import Grid, Vectors
@@ -18,6 +20,15 @@ FAINT, PLAIN = 1.2, 2.2
 FROZEN = 0.4
 WIDER = 1.2
 """For each unit of unevenness: the noise that never averages out, and the extra changing noise."""
+_STILL = np.zeros((1, 1, 2), np.float32)
+
+
+class Source(NamedTuple):
+    """One plane of another frame, and how to bring it into line."""
+
+    canvas: Words
+    vectors: Vectors
+    exposure: Exposure
 
 
 def _interpolation(size: int, count: int) -> NDArray[np.float64]:
@@ -60,31 +71,28 @@ class PlaneFilter:
         self._shares, self._next_shares = (merge.blank_shares(*shape) for _ in range(2))
         self.has_mean = False
 
+    def past(self, before: Words) -> Words:
+        """What stands for the frames so far, given the last of them."""
+        return self.mean if self.has_mean else before
+
     def band_work(
         self,
         frame: Words,
-        before: Words | None,
-        ahead: Sequence[Words],
-        vectors: Sequence[Vectors],
+        past: Source | None,
+        ahead: Sequence[Source],
         noise: Noise,
         lattice: Lattice,
         rules: Rules,
     ) -> Callable[[tuple[int, int]], None]:
-        """What filters a span of rows; call `advance` when all are done.
-
-        `before` is None after a cut. `vectors` lead to it (or are ignored), then to those `ahead`.
-        """
+        """What filters a span of rows; call `advance` when all are done. A cut leaves no `past`."""
         if not self.has_mean:
             self._shares.fill(WHITE)
-        past = self.mean if self.has_mean or before is None else before
-        unused = MOST_SOURCES - 1 - len(ahead)
-        sources = Sources(
-            (past, *ahead, *[past] * unused),
-            (*vectors, *[vectors[0]] * unused),
-            self._shares,
-            int(before is None),
-            1 + len(ahead),
-        )
+        # The kernel takes a fixed number of sources, so that it is compiled only once.
+        unused = Source(frame, _STILL, SAME)
+        every = [past or unused, *ahead, *[unused] * (MOST_SOURCES - 1 - len(ahead))]
+        canvases, vectors, exposures = zip(*every, strict=True)
+        span = (int(past is None), 1 + len(ahead))
+        sources = Sources(canvases, vectors, np.array(exposures, np.float32), self._shares, *span)
         how = (self.grid, noise, rules, lattice, merge.window_for(lattice))
         outputs = (self._next_mean, self._next_shares, self.result)
         return lambda rows: merge.merge_band(
