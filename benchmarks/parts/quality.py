@@ -69,17 +69,18 @@ CASES = (
 )
 
 
-def _best_other(case: Case, clean: list[Image], noisy: list[Image]) -> tuple[float, str]:
-    def score(name: str, side: int) -> float:
+def _best_other(case: Case, clean: list[Image], noisy: list[Image]) -> tuple[list[float], str]:
+    def score(name: str, side: int) -> list[float]:
         told = case.sigma and "sigma" in find_method(name).parameters
         crops = [centre(image, side) for image in noisy]
         results = denoised(crops, name, {"sigma": case.sigma} if told else None)
-        return mean_psnr((centre(image, side) for image in clean), results)
+        return scores((centre(image, side) for image in clean), results)
 
     others = [name for name in method_names() if name != "auto"]
-    ranked = sorted(others, key=lambda name: -score(name, SCREENING_SIDE))
+    ranked = sorted(others, key=lambda name: -fmean(score(name, SCREENING_SIDE)))
     whole = max(max(image.shape) for image in clean)
-    return max((score(name, whole), name) for name in ranked[:FINALISTS])
+    finals = [(score(name, whole), name) for name in ranked[:FINALISTS]]
+    return max(finals, key=lambda final: fmean(final[0]))
 
 
 def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
@@ -91,11 +92,12 @@ def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
         else:
             clean = [grey(image) if case.grey else image for image in kodak]
             noisy = with_noise(clean, case.noise)
-        fast, balanced, best = (
-            mean_psnr(clean, denoised(noisy, "auto", {"effort": effort})) for effort in EFFORTS
-        )
-        other, name = _best_other(case, clean, noisy)
-        rows.append([case.name, mean_psnr(clean, noisy), fast, balanced, best, other, f"`{name}`"])
+        own = {e: scores(clean, denoised(noisy, "auto", {"effort": e})) for e in EFFORTS}
+        rival, name = _best_other(case, clean, noisy)
+        fast, balanced, best, other = map(fmean, (*own.values(), rival))
+        lead = f"{np.subtract(own['balanced'], rival).min():+.2f}"
+        figures = [mean_psnr(clean, noisy), fast, balanced, best, other]
+        rows.append([case.name, *figures, f"`{name}`", lead])
         basis = "" if case.goal else f"the goal is `{name}`'s score"
         section.targets.append(
             Target(f"`best`, {case.name}", best, "at least", case.goal or other, "dB", basis)
@@ -105,7 +107,8 @@ def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
                 Target(f"`balanced`, {CAMERA}", balanced, "at least", CAMERA_BALANCED, "dB")
             )
         gaps[case.has_impulses].append((best - balanced, case.name))
-    section.blocks.append(table(["noise", "noisy", *EFFORTS, "best other", "which"], rows))
+    headings = ["noise", "noisy", *EFFORTS, "best other", "which", "default's least lead"]
+    section.blocks.append(table(headings, rows))
     for impulses, kind, goal in ((True, "impulses", IMPULSE_GAP), (False, "grain", GRAIN_GAP)):
         gap, worst = max(gaps[impulses])
         name = f"`balanced` below `best` on {kind}"
@@ -153,8 +156,10 @@ def run(bench: Bench) -> Section:
         "Mean PSNR in dB over `kodak/` (real camera noise: `camera/`), at each `--effort`. `auto`"
         " is told nothing; the other methods are told the true sigma of Gaussian noise. All of them"
         f" are tried on {SCREENING_SIDE}-pixel crops, and the best {FINALISTS} on the whole"
-        f" pictures. A sparse impulse counts if it stood out by {STANDS_OUT} levels or more, and is"
-        f" gone if the result is within {GONE} of the clean value."
+        " pictures. The last column is the default against that method on the picture where it"
+        " does worst, since a mean hides single failures. A sparse impulse counts if it stood out"
+        f" by {STANDS_OUT} levels or more, and is gone if the result is within {GONE} of the clean"
+        " value."
     )
     _add_cases(bench, kodak, section)
     for density in ("0.01%", "0.1%", "1%"):
