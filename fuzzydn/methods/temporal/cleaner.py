@@ -106,15 +106,16 @@ class Cleaner:
         pairs = zip(self._planes, other.work, strict=True)
         canvases = [plane.past(canvas) if is_past else canvas for plane, canvas in pairs]
         pyramid = [canvases[0], *other.pyramid[1:]]
-        vectors = find_motion(frame.pyramid, pyramid, self._effort.largest_cell)
+        known = self._planes[0].tracker.grain
+        vectors = find_motion(frame.pyramid, pyramid, self._effort.largest_cell, known.coarseness)
         sample, unit = self._sample(frame, other, vectors, 0, CUT_BLOCKS), self.coding.unit
         exposures = [
             find_exposure(own, theirs, vectors, plane.grid, self._turn)
             for own, theirs, plane in zip(frame.work, canvases, self._planes, strict=True)
             if is_past or self._effort.ahead
         ]
-        cut, change = samples.is_cut(sample, unit), samples.usual_change(sample, unit)
-        return Link(other, vectors, cut, change, exposures)
+        cut = samples.is_cut(sample, unit, known.coarse_variance)
+        return Link(other, vectors, cut, samples.usual_change(sample, unit), exposures)
 
     def _repair_impulses(self, frame: HeldFrame, first: Link, second: Link) -> None:
         for index, found in enumerate(frame.impulses):

@@ -51,6 +51,15 @@ class Grain:
         inner = self.by_level[1:-1]
         return "signal-dependent" if inner.max() > 1.4 * inner.min() else "gaussian"
 
+    @property
+    def coarse_variance(self) -> float:
+        return self.variance * float(self.shape[:3, :3].mean())
+
+    @property
+    def coarseness(self) -> float:
+        """How much more a block's energy varies than that of white noise."""
+        return float(np.sqrt(np.mean(self.shape**2)) / self.shape.mean())
+
     def towards(self, other: "Grain", step: float) -> "Grain":
         return Grain(
             self.variance + step * (other.variance - self.variance),

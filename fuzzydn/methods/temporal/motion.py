@@ -24,9 +24,9 @@ LEAST_CELLS = 32
 COARSEST_REACH = 5
 MOST_STEPS = 6
 CANDIDATES = 7
-JUMP_MARGIN = 1.07
+JUMP_MARGIN = 0.07
 PARENT_FAVOUR = 1.03
-STEP_MARGIN = 1.2
+STEP_MARGIN = 0.2
 FRACTION_DOUBT = 0.04
 OUTSIDE = 1e12
 
@@ -87,14 +87,14 @@ def _cost(frame: Words, y: int, x: int, other: Words, dy: int, dx: int) -> float
 
 
 @inline
-def _fraction(before: float, middle: float, after: float) -> float:
+def _fraction(before: float, middle: float, after: float, doubt: float) -> float:
     """Where a parabola through three costs is lowest, unless noise could have put it there."""
     bend = before + after - 2 * middle
     if bend <= 0 or max(before, after) >= OUTSIDE:
         return 0.0
     offset = min(max(0.5 * (before - after) / bend, -0.5), 0.5)
     gained = bend * offset * offset
-    offset *= gained / (gained + FRACTION_DOUBT * middle)
+    offset *= gained / (gained + doubt * FRACTION_DOUBT * middle)
     # A whole vector spares the interpolation.
     return offset if abs(offset) > 0.03 else 0.0
 
@@ -119,17 +119,24 @@ def _candidate(
 
 @kernel
 def _match(
-    frame: Words, other: Words, cell: int, coarse: Vectors, coarse_cell: int, vectors: Vectors
+    frame: Words,
+    other: Words,
+    cell: int,
+    coarse: Vectors,
+    coarse_cell: int,
+    doubt: float,
+    vectors: Vectors,
 ) -> None:
     """`coarse_cell` is the side of the coarser level's cells in this level's pixels, or 0."""
     height, width = size_of(frame)
+    jump_margin, step_margin = 1 + doubt * JUMP_MARGIN, 1 + doubt * STEP_MARGIN
     count = CANDIDATES if coarse_cell else (2 * COARSEST_REACH + 1) ** 2
     for i in range(vectors.shape[0]):
         for j in range(vectors.shape[1]):
             y = RIM + max(min(i * cell + (cell - WINDOW) // 2, height - WINDOW), 0)
             x = RIM + max(min(j * cell + (cell - WINDOW) // 2, width - WINDOW), 0)
             dy, dx, best = 0, 0, _cost(frame, y, x, other, 0, 0)
-            bar, tried = best / JUMP_MARGIN, (0, 0)
+            bar, tried = best / jump_margin, (0, 0)
             for k in range(count):
                 v, u = _candidate(k, i, j, cell, coarse, coarse_cell, vectors)
                 if (v, u) != (dy, dx) and (v, u) != (0, 0) and (v, u) != tried:
@@ -137,7 +144,7 @@ def _match(
                     # The coarser level saw less noise, so its vector wins a tie with holding still.
                     if cost < (best * PARENT_FAVOUR if coarse_cell and k == 0 else bar):
                         dy, dx, best = v, u, cost
-                        bar = cost / JUMP_MARGIN if coarse_cell else cost
+                        bar = cost / jump_margin if coarse_cell else cost
             up = down = left = right = best
             for _ in range(MOST_STEPS):
                 up = _cost(frame, y, x, other, dy - 1, dx)
@@ -145,15 +152,15 @@ def _match(
                 left = _cost(frame, y, x, other, dy, dx - 1)
                 right = _cost(frame, y, x, other, dy, dx + 1)
                 least = min(up, down, left, right)
-                if least * STEP_MARGIN >= best:
+                if least * step_margin >= best:
                     break
                 if least == min(up, down):
                     dy += -1 if least == up else 1
                 else:
                     dx += -1 if least == left else 1
                 up = down = left = right = best = least
-            vectors[i, j, 0] = dy + _fraction(up, best, down)
-            vectors[i, j, 1] = dx + _fraction(left, best, right)
+            vectors[i, j, 0] = dy + _fraction(up, best, down, doubt)
+            vectors[i, j, 1] = dx + _fraction(left, best, right, doubt)
 
 
 def cell_for(height: int, width: int, largest: int) -> int:
@@ -161,14 +168,19 @@ def cell_for(height: int, width: int, largest: int) -> int:
     return next((cell for cell in (32, 16) if cell <= limit), 8)
 
 
-def find_motion(frame: Sequence[Words], other: Sequence[Words], largest_cell: int) -> Vectors:
-    """Vectors for the finest level, with which both pyramids start."""
+def find_motion(
+    frame: Sequence[Words], other: Sequence[Words], largest_cell: int, doubt: float
+) -> Vectors:
+    """Vectors for the finest level, with which both pyramids start.
+
+    `doubt` widens every margin: it is how much more than with white noise costs differ by chance.
+    """
     vectors, coarse_cell = np.zeros((1, 1, 2), np.float32), 0
     for own, theirs in zip(reversed(frame), reversed(other), strict=True):
         height, width = (side - 2 * RIM for side in own.shape)
         cell = cell_for(height, width, largest_cell)
         rows, columns = -(-height // cell), -(-width // cell)
         coarse, vectors = vectors, np.empty((rows, columns, 2), np.float32)
-        _match(own, theirs, cell, coarse, coarse_cell, vectors)
+        _match(own, theirs, cell, coarse, coarse_cell, doubt, vectors)
         coarse_cell = 2 * cell
     return vectors

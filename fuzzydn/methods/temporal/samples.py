@@ -129,22 +129,27 @@ def usual_change(luma: Sample, unit: float) -> float:
     return quantile(luma.change, 0.4) + unit * unit
 
 
-def _brightness_is_lost(luma: Sample, unit: float) -> bool:
-    noise = max(quantile(luma.coarse_change, 0.25), quantile(luma.change, 0.25))
+def _brightness_is_lost(luma: Sample, unit: float, known: float) -> bool:
+    noise = max(quantile(luma.coarse_change, 0.25), quantile(luma.change, 0.25), known)
     misfit = quantile((luma.level_change - quantile(luma.level_change, 0.5)) ** 2, 0.5)
     return misfit - noise / 70 > CUT_MISFIT * (float(luma.level.var()) + noise / 2 + 4 * unit**2)
 
 
-def _detail_is_lost(luma: Sample, unit: float) -> bool:
+def _detail_is_lost(luma: Sample, unit: float, known: float) -> bool:
     live = luma.texture > (0.7 * unit) ** 2
     if live.sum() < 16:
         return False
-    noise = max(quantile(luma.coarse_change[live], 0.1), quantile(luma.change[live], 0.1))
+    noise = max(
+        quantile(luma.coarse_change[live], 0.1), quantile(luma.change[live], 0.1), 0.6 * known
+    )
     detailed = luma.coarse_texture + luma.coarse_change > 12 * noise + (3 * unit) ** 2
     lost = luma.coarse_change[detailed] > 0.2 * luma.coarse_texture[detailed] + 3 * noise
     return bool(detailed.mean() > 0.05 and lost.mean() > CUT_SHARE)
 
 
-def is_cut(luma: Sample, unit: float) -> bool:
-    """Whether most blocks find no match for their brightness, or for detail above the noise."""
-    return _brightness_is_lost(luma, unit) or _detail_is_lost(luma, unit)
+def is_cut(luma: Sample, unit: float, known: float) -> bool:
+    """Whether most blocks find no match for their brightness, or for detail above the noise.
+
+    `known` is the variance of coarse noise as measured so far.
+    """
+    return _brightness_is_lost(luma, unit, known) or _detail_is_lost(luma, unit, known)
