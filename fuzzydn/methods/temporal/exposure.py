@@ -55,6 +55,9 @@ def _fit(
         slope = (products - levels * rise) / spread
         scatter = max(misses - changes * rise - slope * slope * spread, 0.0) / weights + 1.0
         middle += levels / weights
+    # If one frame is noisier, its noise alone tilts the line, by up to this much.
+    tilt = 0.6 * (scatter * weights / spread + slope * slope)
+    slope -= min(max(slope, -tilt), tilt)
     slope = min(max(_beyond_doubt(slope, 2 * scatter / spread), -LARGEST_CHANGE), LARGEST_CHANGE)
     rise = _beyond_doubt(rise, 2 * scatter / weights)
     return (1 + slope / 2) / (1 - slope / 2), (rise - slope * middle) / (1 - slope / 2)

@@ -111,10 +111,12 @@ def test_a_grey_film_takes_no_tint_and_noisy_chroma_is_cleaned():
     assert v.std() < 1.5
 
 
-def test_coarse_noise_on_a_blank_wall_is_not_taken_for_cuts():
-    noise = gaussian_filter(np.random.default_rng(0).normal(size=(12, 96, 128)), (0, 1.5, 1.5))
+@pytest.mark.parametrize(("blur", "left"), [(0, 0.7), (1.5, 2.6)])
+def test_a_blank_wall_grows_calmer_with_every_frame(blur, left):
+    """With nothing to hold on to, noise must pass neither for cuts nor for a change of exposure."""
+    noise = gaussian_filter(np.random.default_rng(0).normal(size=(12, 96, 128)), (0, blur, blur))
     result = filtered(stored(128 + 8 * noise / noise.std()))
-    assert result[-2].std() < 0.6 * result[0].std()
+    assert result[-2].std() < left
 
 
 def test_a_grey_film_in_rgb_stays_grey():
