@@ -4,10 +4,15 @@ import math
 import sys
 from pathlib import Path
 
-import imageio.v3 as iio
 import numpy as np
+import tifffile
+from PIL import Image
 
 LEAST_GAIN_DB = 3.0
+
+
+def read(path: Path) -> np.ndarray:
+    return tifffile.imread(path) if path.suffix == ".tif" else np.asarray(Image.open(path))
 
 
 def main(clean: Path, noisy: Path, out: Path) -> int:
@@ -17,7 +22,7 @@ def main(clean: Path, noisy: Path, out: Path) -> int:
         sys.exit(f"Expected {names} in {out}, found {written}.")
     faults = 0
     for name in names:
-        truth, before, after = (iio.imread(folder / name) for folder in (clean, noisy, out))
+        truth, before, after = (read(folder / name) for folder in (clean, noisy, out))
         if (after.shape, after.dtype) != (before.shape, before.dtype):
             sys.exit(f"{name} came back as {after.shape} {after.dtype}.")
         old, new = (np.mean((image.astype(float) - truth) ** 2) for image in (before, after))

@@ -1,14 +1,19 @@
-"""How much memory a run may plan on, on this machine and inside a container's limit."""
+"""A run's memory: how much it may plan on, in a container too, and how it is reused."""
 
 import contextlib
+import ctypes
 import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 USABLE_SHARE = 0.75
 """The rest is for compiled code, the allocator's slack and whatever else starts meanwhile."""
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+_KEPT_BYTES = 32 << 20
 
 # Each version of control groups: its folder, its limit, and its use that cannot be reclaimed.
 _GROUP_VERSIONS = {
@@ -54,3 +59,10 @@ def _free_in_groups(root: Path) -> Iterator[int]:
 def memory_budget(root: Path = Path("/")) -> float:
     """The bytes that files in flight may hold together."""
     return USABLE_SHARE * min([_free_on_machine(root), *_free_in_groups(root)])
+
+
+def keep_freed_memory() -> None:
+    """Have glibc reuse each tile's scratch arrays, rather than hand them back and fault them in."""
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        tune(_MMAP_THRESHOLD, _KEPT_BYTES // 2)
+        tune(_TRIM_THRESHOLD, _KEPT_BYTES)

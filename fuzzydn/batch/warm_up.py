@@ -44,6 +44,17 @@ def _noisy(levels: Image, sigma: float, share: float, extreme: bool, seed: int =
     return noisy
 
 
+def _from_camera(channels: int) -> Image:
+    """Coarse grain that grows with the light and clips in the shadows, and a few hot squares."""
+    levels = 1.5 * (_scene(2 * SIDE, channels) - 65)
+    white = np.random.default_rng(0).standard_normal(levels.shape)
+    coarse = sum(np.roll(white, step, (0, 1)) for step in itertools.product((0, 1), repeat=2)) / 2
+    noisy = levels + coarse * np.sqrt(4 + levels.clip(0) / 2)
+    for y, x in itertools.product(range(9, 2 * SIDE, 61), repeat=2):
+        noisy[y : y + 2, x : x + 2] = 255
+    return noisy
+
+
 def _stored(levels: Image, dtype: Any) -> Image:
     return (levels.clip(0, 255) * (PEAKS[dtype] / 255)).astype(dtype)
 
@@ -56,6 +67,9 @@ def _pictures(dtype: Any) -> list[Image]:
         for sigma, share in NOISES
         for extreme in ((False, True) if share else (False,))
     ]
+    pictures += [_stored(_from_camera(channels), dtype) for channels in (1, 3)]
+    blown = 1.6 * _scene(SIDE, 3)  # Highlights at the specks' own level.
+    pictures.append(_stored(_noisy(blown, 0, 0.08, True), dtype))
     # Transparent pixels are filled in before filtering, by a kernel of their own.
     for channels in (2, 4):
         with_holes = _stored(_noisy(_scene(SIDE, channels), 12, 0.1, False), dtype)
@@ -68,6 +82,8 @@ def _telling_values(parameter: Parameter) -> Sequence[Any]:
     """The values that may select another kernel."""
     if parameter.kind is bool:
         return (True, False)
+    if parameter.kind is float:
+        return ((parameter.default or parameter.high / 10) / 2,)
     if parameter.kind is int and not parameter.choices:
         return (int(parameter.low), int(min(parameter.low + 1, parameter.high)))
     return parameter.choices

@@ -14,6 +14,7 @@ import typer
 
 from fuzzydn.batch import control, runner
 from fuzzydn.batch.job import STREAM, Task
+from fuzzydn.batch.memory import keep_freed_memory
 from fuzzydn.batch.output import clear_leftovers
 from fuzzydn.batch.plan import Plan
 from fuzzydn.batch.records import Record
@@ -149,6 +150,7 @@ def run_batch(
     if options.dry_run:
         _dry_run(task, plan, options)
     set_jobs(options.jobs)
+    keep_freed_memory()
     first = next(iter(plan.jobs), None)
     writes = bool(options.report or (first and first.output))
     show = None if options.json else show

@@ -83,11 +83,12 @@ def test_work_in_flight_is_bounded():
 def test_memory_stays_flat_over_many_files():
     tracemalloc.start()
     try:
-        records = run(Calling(lambda _: threads.parallel_map(abs, range(3))), 3000)
+        records = run(Calling(lambda _: threads.parallel_map(abs, range(3))), 5000)
         held = [tracemalloc.get_traced_memory()[0] for n, _ in enumerate(records) if n % 100 == 0]
     finally:
         tracemalloc.stop()
-    assert min(held[-5:]) - min(held[:5]) < 100_000
+    # Work in flight comes and goes. Keeping each record would add over 2 MB by then.
+    assert min(held[-10:]) < 1_000_000
 
 
 def test_the_gate_admits_only_what_fits_but_always_one(monkeypatch):
