@@ -1,6 +1,6 @@
 """Finds out what noise a picture has. Grain can only be measured once the impulses are gone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.auto.census import find_impulses
@@ -35,7 +35,7 @@ class Diagnosis:
 def _impulses(view: View, settings: Settings) -> Impulses | None:
     found = None if settings.impulses is False else find_impulses(view)
     if settings.impulses and not (found and found.density):
-        return replace(found or Impulses(0), density=ASSUMED_DENSITY)
+        return Impulses(ASSUMED_DENSITY, found.squares if found else ASSUMED_DENSITY)
     return found
 
 

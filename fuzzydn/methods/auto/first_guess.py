@@ -11,11 +11,10 @@ from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import Lanes, any_lane, load, maximum, minimum, splat, stack, store, where
 from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
-from fuzzydn.methods.auto.impulse_model import SPIKE_WIDTH, Impulses, Values, chance_of
 
 MOST_NEIGHBOURS = 48
 HALVINGS = 7
-T = dict(ks=20.0, ksd=2.5, fsd=1.5, fsp=1.0, far=20.0, eq=1.0, gp=1.0, keep=0.9)
+T = dict(ks=20.0, ksd=2.5, fsd=1.5, fsp=1.0, far=20.0, eq=0.0, st=20.0, gp=1.0, keep=0.9)
 
 Window = tuple[NDArray[np.int64], NDArray[np.float32]]
 
@@ -27,7 +26,7 @@ def _window(radius: int, width: float) -> Window:
 
 
 @kernel
-def _vote(given: Planes, trust: Planes, radius: int, window: Window, values: Values, tuning, out: Planes) -> None:
+def _vote(given: Planes, trust: Planes, radius: int, window: Window, chance: Planes, tuning, out: Planes) -> None:
     odds, sharpness, equal_gain = tuning
     offsets, closeness = window
     for c in range(given.shape[0]):
@@ -45,7 +44,7 @@ def _vote(given: Planes, trust: Planes, radius: int, window: Window, values: Val
                     voters += weight
                 same /= voters
                 clean = near / voters * (sharpness * 0.6366) + equal_gain * same * same * same
-                store(clean / (clean + odds * chance_of(centre, values)), out, c, y, x)
+                store(clean / (clean + 1e-30 + odds * load(chance, c, y, x)), out, c, y, x)
 
 
 @inline
@@ -93,16 +92,14 @@ def reach(density: float) -> int:
     return radius * (votes + 1)
 
 
-def first_guess(given: Planes, impulses: Impulses, density: float) -> tuple[Planes, Planes]:
+def first_guess(given: Planes, chance: Planes, density: float) -> tuple[Planes, Planes]:
     """The restored planes, and each pixel's mean degree of being hit, from 0 to 255."""
     radius, votes = _plan(density)
-    values, trust = impulses.values, np.ones_like(given)
-    for level, share in impulses.spikes:
-        trust -= (abs(given - np.float32(level)) < SPIKE_WIDTH) * np.float32(min(share * density * 2, 0.9))
+    trust = 1 / (1 + np.float32(T["st"] * density) * chance)
     tuning = tuple(map(np.float32, (T["gp"] * density / (1 - density), 1 / T["ks"], T["eq"])))
     for _ in range(votes):
         voted = np.zeros_like(given)
-        _vote(given, trust, radius, _window(radius, T["ksd"]), values, tuning, voted)
+        _vote(given, trust, radius, _window(radius, T["ksd"]), chance, tuning, voted)
         trust = voted
     out, degree = np.zeros_like(given), np.zeros_like(given[:1])
     _replace(given, trust, radius, _window(radius, T["fsd"] + T["fsp"] * density), (np.float32(T["far"]), np.float32(T["keep"])), out, degree)

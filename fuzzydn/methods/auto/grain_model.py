@@ -13,7 +13,7 @@ from fuzzydn.methods.auto.patches import BANDS, HIGH, LOW, MIDDLE, MIDDLE_LOW, T
 from fuzzydn.methods.auto.view import View
 
 SCALES = 3
-T = dict(ky=1.0, kc=1.0, py=0.4, pc=0.65, capy=2.2, capc=6.0, rise=1.7, cap=8.0, steep=5.0, flat=1.45, rp=1.8, fp=3.0, gk=1.0, back=0.6)
+T = dict(ky=1.0, kc=1.0, py=0.4, pc=0.65, capy=2.2, capc=6.0, rise=1.7, cap=8.0, steep=5.0, flat=1.45, rp=1.8, fp=3.0, gk=1.0, back=0.3)
 FAINT = (2.2, 2.8)
 """Grain fades in between these deviations, in steps of the stored values: every photograph has some."""
 LEAST_SIGMA = 0.4
@@ -159,7 +159,7 @@ def measure_grain(view: View, repaired: float = 0.0, *, insist: bool = False) ->
         return None
     live = sampled.where((sampled.energy[:, 0].sum(axis=1) > 1e-3) & (sampled.clipped < 0.65))
     even = live.where(live.evenness > 0.68)
-    if len(even) < 0.1 * len(sampled) or len(even) < 0.25 * len(live):
+    if len(even) < 0.02 * len(sampled) or not even:
         return None
     even = replace(even, energy=even.energy * np.float32((1 - min(repaired, 0.6)) ** -T['rp']))
     slope = _slope(even)
@@ -169,7 +169,7 @@ def measure_grain(view: View, repaired: float = 0.0, *, insist: bool = False) ->
     elif slope[_lowest(slope, 0.025)].mean() < 2.0 + 4 * repaired:
         grain = _white_in_brightness(view, even)
         visible = grain.sigma
-    elif repaired < 0.05 and (found := _correlated(live)):
+    elif repaired < 0.05 and len(even) > 0.2 * len(sampled) and (found := _correlated(live)):
         grain, visible = found
     else:
         return None

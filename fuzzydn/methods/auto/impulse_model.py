@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.jit import inline
-from fuzzydn.kernels.lanes import Lanes, splat, where
+from fuzzydn.kernels.jit import kernel
+from fuzzydn.kernels.lanes import LANES, load, splat, store, where
+from fuzzydn.kernels.raster import Planes
 
 MOST_SPIKES = 4
 SPIKE_WIDTH = 0.25
-
-Values = NDArray[np.float32]
-"""Rows of (level, chance). The first row's chance holds at every level, the others' at theirs."""
+MOST_DENSITY = 0.97
 
 
 @dataclass(frozen=True)
@@ -23,13 +22,28 @@ class Impulses:
     squares: float = 0.0
     spikes: tuple[tuple[float, float], ...] = ()
 
+    @staticmethod
+    def from_rates(rates: dict[float, float], others: float, squares: float = 0.0) -> "Impulses":
+        """From the share of all samples at each level, and the share of impulses at any other."""
+        total = sum(rates.values())
+        spikes = tuple((level, (1 - others) * rate / total) for level, rate in rates.items())
+        return Impulses(min(total / (1 - others), MOST_DENSITY), squares, spikes)
+
     @property
     def spike_share(self) -> float:
         return sum(share for _, share in self.spikes)
 
-    @property
-    def values(self) -> Values:
-        return np.array([(0, (1 - self.spike_share) / 256), *self.spikes], np.float32)
+    def rate_at(self, level: float) -> float:
+        """The share of all samples that impulses set to this level."""
+        own = sum(share for spike, share in self.spikes if abs(spike - level) < SPIKE_WIDTH)
+        return self.density * (own + (1 - self.spike_share) / 256)
+
+    def chances(self, planes: Planes) -> Planes:
+        """For each sample, the chance that an impulse takes its level."""
+        out = np.empty_like(planes)
+        spikes = np.array(self.spikes, np.float32).reshape(-1, 2)
+        _chances(planes.reshape(-1), np.float32((1 - self.spike_share) / 256), spikes, out.reshape(-1))
+        return out
 
 
 def find_spikes(levels: NDArray[np.float32]) -> tuple[tuple[float, float], ...]:
@@ -40,10 +54,10 @@ def find_spikes(levels: NDArray[np.float32]) -> tuple[tuple[float, float], ...]:
     return tuple((float(values[k]), float(counts[k] / (len(levels) + 1))) for k in often)
 
 
-@inline
-def chance_of(level: Lanes, values: Values) -> Lanes:
-    """The chance that an impulse takes this level."""
-    chance = splat(values[0, 1])
-    for k in range(1, len(values)):
-        chance += where(abs(level - values[k, 0]) < SPIKE_WIDTH, values[k, 1], 0.0)
-    return chance
+@kernel
+def _chances(levels: Planes, usual: np.float32, spikes: Planes, out: Planes) -> None:
+    for x in range(0, len(levels), LANES):
+        chance = splat(usual)
+        for k in range(len(spikes)):
+            chance += where(abs(load(levels, x) - spikes[k, 0]) < SPIKE_WIDTH, spikes[k, 1], 0.0)
+        store(chance, out, x)

@@ -11,7 +11,6 @@ from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
 from fuzzydn.methods.auto import prediction
 from fuzzydn.methods.auto.local_means import RING, mean_around, new_rows
-from fuzzydn.methods.auto.impulse_model import Values, chance_of
 from fuzzydn.kernels.lanes import floor as round_down, total
 Taps = tuple
 RADIUS = 3
@@ -55,9 +54,9 @@ def _likeness(given: Planes, trust: Planes, y: int, x: int) -> Lanes:
 
 
 @inline
-def _odds(level: Lanes, values: Values, limits, tail: Lanes) -> Lanes:
+def _odds(level: Lanes, chance: Lanes, limits, tail: Lanes) -> Lanes:
     clipped = maximum(level < limits[0] + 0.01, level > limits[1] - 0.01)
-    return chance_of(level, values) / (1.0 + clipped * tail)
+    return chance / (1.0 + clipped * tail)
 
 
 @inline
@@ -102,7 +101,7 @@ def _judge(
     restored: Planes,
     predicted: Planes,
     trust: Planes,
-    values: Values,
+    chance: Planes,
     prior: NDArray[np.float32],
     tuning: Taps,
     radius: int,
@@ -157,7 +156,7 @@ def _judge(
                 loading = floor + spread * (scale[0] + scale[1] + scale[2])
                 for c in range(3):
                     scale[c] += loading
-                    odds[c] = _odds(load(given, c, row, x), values, limits, censor * sqrt(scale[c]))
+                    odds[c] = _odds(load(given, c, row, x), load(chance, c, row, x), limits, censor * sqrt(scale[c]))
                 quiet = inside * calm / (calm + scale[0] + scale[1] + scale[2])
                 for s in range(8):
                     weights[s] = prior[s]
@@ -181,7 +180,7 @@ def _judge(
                 variance = norm * load(means, 1, x) + b * b
                 variance += floor + 3.0 * spread * variance
                 clean = prior[0] * (_density_1(error[0], 1.0 / variance) + like)
-                hit = prior[1] * _odds(load(given, 0, row, x), values, limits, censor * sqrt(variance))
+                hit = prior[1] * _odds(load(given, 0, row, x), load(chance, 0, row, x), limits, censor * sqrt(variance))
                 quiet = inside * calm / (calm + 3.0 * variance)
                 hit = hit / (hit + clean + 1e-37)
                 tally[0] += round_down(quiet * (1.0 - hit) + 0.5)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import Lanes, any_lane, load, maximum, minimum, splat, store, where
+from fuzzydn.kernels.lanes import LANES, Lanes, any_lane, load, maximum, minimum, splat, store, where
 from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
 
@@ -106,17 +106,17 @@ def _mark(planes: Planes, limits: Limits, marks: Planes) -> int:
 
 
 @kernel
-def _openness(planes: Planes, limits: Limits, stride: int, shares: Planes) -> None:
+def _openness(planes: Planes, limits: Limits, starts: NDArray[np.intp], shares: Planes) -> None:
     for c in range(planes.shape[0]):
-        for place in range(shares.shape[2] // 8):
+        for place in range(len(starts)):
             span, radius = (splat(np.inf), splat(-np.inf)), 2
             for ring in range(len(RINGS)):
                 while radius <= RINGS[ring]:
-                    span = _widen(planes, c, REACH, REACH + place * stride, radius, span)
+                    span = _widen(planes, c, REACH, REACH + starts[place], radius, span)
                     radius += 1
                 needed = _needed(span, limits)
                 levels = maximum(255.0 - span[1] - needed, 0.0) + maximum(span[0] - needed, 0.0)
-                store(minimum(levels * (1 / 255), 1.0), shares, ring, c, 8 * place)
+                store(minimum(levels * (1 / 255), 1.0), shares, ring, c, LANES * place)
 
 
 def _inside(limits: tuple[float, float]) -> Limits:
@@ -129,8 +129,11 @@ def mark_spots(planes: Planes, limits: tuple[float, float]) -> Planes | None:
     return marks if _mark(planes, _inside(limits), marks) else None
 
 
-def openness(planes: Planes, width: int, stride: int, limits: tuple[float, float]) -> NDArray[np.float32]:
-    """`[ring, plane]`: the chance that an impulse of any level, on a one-row tile, is such a spot."""
-    shares = np.empty((len(RINGS), len(planes), 8 * len(range(0, width, stride))), np.float32)
-    _openness(planes, _inside(limits), stride, shares)
-    return shares.mean(axis=2)
+def openness(planes: Planes, starts: NDArray[np.intp], limits: tuple[float, float]) -> Planes:
+    """`[ring, plane, sample]`: the chance that an impulse of any level would be such a spot.
+
+    The planes are a tile of one row, and the samples are the `LANES` from each of `starts` on.
+    """
+    shares = np.empty((len(RINGS), len(planes), LANES * len(starts)), np.float32)
+    _openness(planes, _inside(limits), starts, shares)
+    return shares
