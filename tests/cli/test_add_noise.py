@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 import tifffile
 
+from tests.cli.pictures import contents
+
 CLIP = Path(__file__).parents[2] / "sample_data/clips/clean/rocket.mkv"
 GREY = np.full((32, 40, 3), 100, np.uint8)
 
@@ -15,10 +17,6 @@ def clean(tmp_path):
     for name in ("a.png", "b.png", "deep/a.png"):
         iio.imwrite(tmp_path / "clean" / name, GREY)
     return tmp_path / "clean"
-
-
-def contents(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.png")}
 
 
 def test_each_file_has_its_own_noise_whatever_the_order_or_jobs(cli, clean, tmp_path):

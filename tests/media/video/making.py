@@ -100,7 +100,3 @@ def luma(path):
     seen = see(path)
     width, height = seen.tags["size"]
     return np.array([np.frombuffer(p[0], np.uint8).reshape(height, width) for p in seen.pixels])
-
-
-def psnr(first, second):
-    return 10 * np.log10(255**2 / np.mean((first.astype(float) - second) ** 2))

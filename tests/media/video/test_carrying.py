@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, luma, make_clip, psnr, see
+from tests.measures import psnr
+from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, luma, make_clip, see
 
 VARIABLE = "-vf select=not(between(n\\,2\\,4)+eq(n\\,7)) -fps_mode passthrough"
 HDR = "setparams=range=tv:colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084"
@@ -278,7 +279,7 @@ def test_the_default_keeps_the_codec_and_looks_the_same(cli, tmp_path, name, mak
     assert np.allclose(*(np.diff(np.array(s.times, float)) for s in (before, after)), atol=0.001)
     assert b"".join(p[2] for p in after.packets) == b"".join(p[2] for p in before.packets)
     if floor:
-        assert psnr(luma(source) + 1e-3, luma(output)) > floor
+        assert psnr(luma(source), luma(output)) > floor
 
 
 def test_prores_4444_stays_prores_and_names_its_lost_bits(cli, tmp_path):

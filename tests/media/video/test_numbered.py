@@ -7,7 +7,8 @@ import tifffile
 from PIL import Image
 
 from fuzzydn.media.video.files import open_clip
-from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, psnr, see
+from tests.measures import psnr
+from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, see
 
 
 def make_frames(folder, numbers=(7, 8, 9), shape=(11, 13, 3), dtype=np.uint16):

@@ -53,8 +53,3 @@ def filtered(clip, method="auto", peak=255, **parameters):
 def yuv_frames(luma, u, v):
     pairs = zip(luma, u, v, strict=True)
     return [(y, np.ascontiguousarray(a[::2, ::2]), b[::2, ::2]) for y, a, b in pairs]
-
-
-def psnr(clean, test):
-    error = np.mean((np.asarray(clean, float) - test) ** 2)
-    return 10 * np.log10(255**2 / max(error, 1e-9))

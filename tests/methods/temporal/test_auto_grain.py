@@ -7,7 +7,8 @@ from fuzzydn.kernels.threads import set_jobs
 from fuzzydn.methods.temporal.efforts import EFFORTS
 from fuzzydn.methods.temporal.merge import window_for
 from fuzzydn.methods.video import FrameLayout
-from tests.methods.temporal.clips import filtered, noisy, pan, psnr, run, stored, yuv_frames
+from tests.measures import psnr
+from tests.methods.temporal.clips import filtered, noisy, pan, run, stored, yuv_frames
 
 GREY, YUV = FrameLayout("grey"), FrameLayout("yuv")
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fuzzydn.methods.video import FrameLayout
-from tests.methods.temporal.clips import disc, filtered, noisy, pan, psnr, run, stored, yuv_frames
+from tests.measures import psnr
+from tests.methods.temporal.clips import disc, filtered, noisy, pan, run, stored, yuv_frames
 
 
 def with_impulses(clip, density, values=(0, 255), seed=4):

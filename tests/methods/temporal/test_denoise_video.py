@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import fuzzydn
-from tests.methods.temporal.clips import noisy, pan, psnr
+from tests.measures import psnr
+from tests.methods.temporal.clips import noisy, pan
 
 
 def colour_clip(channels, count=5):

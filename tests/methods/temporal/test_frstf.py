@@ -3,7 +3,8 @@ import pytest
 
 import fuzzydn
 from fuzzydn.methods.video import FrameLayout
-from tests.methods.temporal.clips import filtered, noisy, pan, psnr, run
+from tests.measures import psnr
+from tests.methods.temporal.clips import filtered, noisy, pan, run
 
 OFFSETS = [(y, x) for y in (-1, 0, 1) for x in (-1, 0, 1) if y or x]
 

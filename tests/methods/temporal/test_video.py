@@ -7,7 +7,8 @@ import fuzzydn
 from fuzzydn.methods.recipe import make_recipe
 from fuzzydn.methods.temporal import frame_by_frame
 from fuzzydn.methods.video import FrameLayout, VideoFilter, inspect_frames
-from tests.methods.temporal.clips import filtered, noisy, pan, psnr, run, stored, yuv_frames
+from tests.measures import psnr
+from tests.methods.temporal.clips import filtered, noisy, pan, run, stored, yuv_frames
 
 GREY, YUV = FrameLayout("grey"), FrameLayout("yuv")
 
