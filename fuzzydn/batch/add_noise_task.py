@@ -1,7 +1,7 @@
 """What `fuzzydn add-noise` does to one file."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,10 +74,11 @@ class AddNoiseTask(Task):
     def _add_to_clip(self, job: Job) -> Record:
         from fuzzydn.batch.clip_noise_task import ClipNoiseTask
 
+        if job.mask and not is_clip(job.mask):
+            # The plan could not tell from its name that this source is a clip.
+            job = replace(job, mask=job.mask.with_suffix(".mkv"))
         record = ClipNoiseTask(self.noises, self.seed, max_pixels=self.max_pixels)(job)
         record.parameters = {}
-        if job.mask:
-            record.warnings.append("--masks is for pictures; a clip gets none.")
         return record
 
     def __call__(self, job: Job) -> Record:

@@ -86,8 +86,21 @@ def _refuse_clashes(job: Job, in_place: bool) -> None:
         [Job(path) for path in reads] + [Job(STREAM, p) for p in (*outputs, *_files(job.mask))]
     )
     if job.mask and job.output and job.mask.resolve() == job.output.resolve():
-        raise UsageError(f"{job.mask} would be both the result and its motion mask. Rename one.")
+        raise UsageError(f"{job.mask} would be both the result and its mask. Rename one.")
     refuse_shared_outputs([job])
+
+
+def plan_numbered(
+    paths: Sequence[str], in_place: bool, format: str | None, masks: str | None
+) -> Plan:
+    """`SOURCE DEST`, of which one is a pattern. The masks are named after the source."""
+    job = _numbered_job(paths, in_place, format)
+    if masks is not None:
+        source = Path("stdin") if job.source == STREAM else job.source
+        name = source.with_suffix(".png" if is_pattern(source) else ".mkv").name
+        job = replace(job, mask=as_path(masks) / name)
+    _refuse_clashes(job, in_place)
+    return Plan([job])
 
 
 def plan_clips(

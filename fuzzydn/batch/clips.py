@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TypeVar
@@ -20,6 +21,7 @@ from fuzzydn.media.video.clip import (
     Clip,
     ClipReader,
     ClipWriter,
+    Colour,
     TimedFrame,
     Window,
 )
@@ -27,8 +29,12 @@ from fuzzydn.media.video.codecs import Encoding
 from fuzzydn.media.video.files import create_clip, open_clip
 from fuzzydn.media.video.overlap import ahead
 from fuzzydn.media.video.pattern import Pattern
+from fuzzydn.media.video.pixels import Pixels
+from fuzzydn.methods.temporal.frames import Plane
 
 Result = TypeVar("Result")
+
+_LOSSLESS_MASKS = (".mkv", ".avi")
 
 
 @contextmanager
@@ -65,6 +71,26 @@ def write_clip(
             writer = create_clip(temporary, clip, encoding, window)
         yield stack.enter_context(writer)
         control.check_cancelled()
+
+
+def write_mask_clip(
+    output: Path | None, clip: Clip, window: Window = WHOLE
+) -> AbstractContextManager[ClipWriter | None]:
+    """A writer of 8-bit grey frames with the size and times of `clip`; None without an `output`."""
+    if output is None:
+        return nullcontext()
+    bare = replace(clip, container=None, y4m_header=b"", extras=())
+    grey = replace(bare, pixels=Pixels("grey"), colour=Colour(range="pc"))
+    encoding = Encoding(lossless=output.suffix.lower() in _LOSSLESS_MASKS)
+    return write_clip(output, grey, encoding, window)
+
+
+def mask_frame(marks: Plane, frame: TimedFrame) -> TimedFrame:
+    """The mask of `frame`: it has its time and number, but none of its metadata."""
+    from fuzzydn.media.video.numbered import Numbered
+
+    origin = Numbered(frame.origin.number) if isinstance(frame.origin, Numbered) else None
+    return replace(frame, planes=(marks,), origin=origin)
 
 
 @contextmanager

@@ -1,31 +1,19 @@
 """What `fuzzydn inspect` does to one file."""
 
-import sys
 from collections import Counter
 from dataclasses import dataclass
-from io import BufferedReader
-from pathlib import Path
 from statistics import fmean
-from typing import Any, cast
+from typing import Any
 
-from fuzzydn.batch.job import STREAM, Job, Task
-from fuzzydn.batch.pictures import source_data, working_memory
+from fuzzydn.batch.either_kind import is_clip
+from fuzzydn.batch.job import Job, Task
+from fuzzydn.batch.pictures import read_source, working_memory
 from fuzzydn.batch.records import Record
-from fuzzydn.media import formats
-from fuzzydn.media.files import read_picture
-from fuzzydn.media.limits import MAX_PIXELS
-from fuzzydn.media.video.pattern import Pattern
 from fuzzydn.methods.auto.inspection import inspect_image
 from fuzzydn.reports.previews import Previews
 
 MOST_PAGES = 8
 """Of a longer stack or animation, this many pages are measured, evenly spread."""
-
-
-def _is_clip(source: Path) -> bool:
-    if source == STREAM:
-        return cast(BufferedReader, sys.stdin.buffer).peek(1).startswith(b"Y")  # YUV4MPEG2
-    return formats.kind_of(source) == "clip" or Pattern.of(source) is not None
 
 
 def _summed_up(pages: list[dict[str, Any]]) -> dict[str, Any]:
@@ -46,11 +34,11 @@ class InspectTask(Task):
         return working_memory(job.source)
 
     def __call__(self, job: Job) -> Record:
-        if _is_clip(job.source):
+        if is_clip(job.source):
             from fuzzydn.batch.clip_inspection import inspect_clip
 
             return inspect_clip(job, self.max_pixels)
-        picture = read_picture(source_data(job.source), self.max_pixels or MAX_PIXELS)
+        picture = read_source(job.source, self.max_pixels)
         count = len(picture.pages)
         chosen = range(0, count, -(-count // MOST_PAGES))
         pages = [inspect_image(picture.pages[index], picture.layout_of(index)) for index in chosen]

@@ -89,7 +89,10 @@ class _References:
 
 
 def _mask_namer(names: Sequence[str]) -> Callable[[str], str]:
-    """A TIFF's mask is a TIFF, and any other's a PNG; `a.jpg` beside `a.png` gets `a.jpg.png`."""
+    """A TIFF's mask is a TIFF, a clip's a Matroska clip, and any other's a PNG.
+
+    `a.jpg` beside `a.png` gets `a.jpg.png`.
+    """
     stems = Counter(_stem(name).casefold() for name in names)
     shared = {stem for stem, count in stems.items() if count > 1}
 
@@ -98,7 +101,8 @@ def _mask_namer(names: Sequence[str]) -> Callable[[str], str]:
             return name
         if name == str(STREAM):
             return "stdin.png"
-        return f"{name if _stem(name).casefold() in shared else _stem(name)}.png"
+        suffix = ".mkv" if formats.kind_of(PurePath(name)) == "clip" else ".png"
+        return f"{name if _stem(name).casefold() in shared else _stem(name)}{suffix}"
 
     return mask_name
 

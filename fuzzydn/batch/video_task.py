@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from fuzzydn.batch.clips import read_clip, run_frames, write_clip
+from fuzzydn.batch.clips import mask_frame, read_clip, run_frames, write_clip, write_mask_clip
 from fuzzydn.batch.job import Job, Task
 from fuzzydn.batch.records import Record
-from fuzzydn.media.video.clip import WHOLE, Clip, ClipReader, ClipWriter, Colour, TimedFrame, Window
+from fuzzydn.media.video.clip import WHOLE, ClipReader, TimedFrame, Window
 from fuzzydn.media.video.codecs import USUAL_ENCODING, Encoding
 from fuzzydn.media.video.pattern import Pattern
-from fuzzydn.media.video.pixels import Pixels
 from fuzzydn.media.video.side_by_side import SideBySide
 from fuzzydn.methods.recipe import Recipe
 from fuzzydn.methods.video import FilteredFrame, Frame, VideoFilter
@@ -24,8 +23,6 @@ from fuzzydn.methods.video import FilteredFrame, Frame, VideoFilter
 if TYPE_CHECKING:
     from fuzzydn.batch.clip_measurement import Measurement
     from fuzzydn.reports.previews import Previews
-
-_LOSSLESS_MASKS = (".mkv", ".avi")
 
 
 def _filtered(
@@ -53,11 +50,6 @@ def _filtered(
             kept = tuple(np.where(old > sensor_peak, old, new) for old, new in pairs)
             result = replace(result, planes=kept)
         yield frame, result
-
-
-def _mask_clip(clip: Clip) -> Clip:
-    bare = replace(clip, container=None, y4m_header=b"", extras=())
-    return replace(bare, pixels=Pixels("grey"), colour=Colour(range="pc"))
 
 
 @dataclass(frozen=True)
@@ -102,12 +94,6 @@ class VideoTask(Task):
             clean = stack.enter_context(reference)
         return Measurement(reader, clean, self.per_frame, self.previews)
 
-    def _mask_writer(self, job: Job, clip: Clip, stack: ExitStack) -> ClipWriter | None:
-        if job.mask is None:
-            return None
-        encoding = Encoding(lossless=job.mask.suffix.lower() in _LOSSLESS_MASKS)
-        return stack.enter_context(write_clip(job.mask, _mask_clip(clip), encoding, self.window))
-
     def __call__(self, job: Job) -> Record:
         assert job.output is not None
         if self._is_written(job, job.output):
@@ -123,7 +109,7 @@ class VideoTask(Task):
                 write_clip(job.output, clip, self.encoding, self.window, job.in_place)
             )
             # Opened last, so finished first: `--skip-existing` takes the output as proof of both.
-            masks = self._mask_writer(job, reader.clip, stack)
+            masks = stack.enter_context(write_mask_clip(job.mask, reader.clip, self.window))
             video_filter = VideoFilter(self.recipe, reader.clip.layout, masks is not None)
 
             def write(pair: tuple[TimedFrame, FilteredFrame]) -> None:
@@ -131,7 +117,7 @@ class VideoTask(Task):
                 if measurement:
                     measurement.add(frame.planes, result.planes)
                 if masks and result.motion is not None:
-                    masks.write(TimedFrame((result.motion,), frame.time, frame.duration))
+                    masks.write(mask_frame(result.motion, frame))
                 planes = joiner.join(frame.planes, result.planes) if joiner else result.planes
                 writer.write(replace(frame, planes=planes))
 

@@ -6,7 +6,6 @@ from typer import Option
 
 from fuzzydn.cli import options
 from fuzzydn.cli.measuring import complete_noise
-from fuzzydn.errors import UsageError
 from fuzzydn.noise.kinds import parse_noises
 
 Noises = Annotated[
@@ -74,17 +73,15 @@ def command(
     """
     import secrets
 
-    from fuzzydn.batch.clip_plan import is_pattern, plan_clips
+    from fuzzydn.batch.clip_plan import is_pattern, plan_numbered
     from fuzzydn.batch.plan import plan_outputs
     from fuzzydn.batch.sources import CLIPS, PICTURES
 
     noises = parse_noises(*noise)
-    if not any(map(is_pattern, paths)):
-        plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)
-    elif masks is None:
-        plan = plan_clips(paths, in_place, format)
+    if any(map(is_pattern, paths)):
+        plan = plan_numbered(paths, in_place, format, masks)
     else:
-        raise UsageError("--masks is for pictures. Give the frames' folder in place of a pattern.")
+        plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)
 
     from fuzzydn.batch.add_noise_task import AddNoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch

@@ -14,6 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from tests.cli.pictures import contents, fill
+from tests.media.video.making import make_clip
 
 INRC = ("denoise", "-m", "inrc", "--json")
 ROOT = Path(__file__).parents[2]
@@ -134,11 +135,15 @@ def test_a_killed_worker_loses_nothing(cli, client, after_renaming):
     assert contents(Path("in")) == contents(Path("local"))
 
 
-def test_scheduler_local_starts_its_own_workers(cli, cli_process):
-    cli(*INRC, fill(Path("in"), 3), "local")
-    run = cli_process(*INRC, "-j", "1", "in", "out", "--scheduler", "local")
-    assert (run.status, len(run.records)) == (0, 3)
-    assert run.stderr.startswith("3 done")
+def test_scheduler_local_starts_workers_that_can_run_ffmpeg(cli, cli_process):
+    Path("in").mkdir()
+    for name in ("a.mkv", "b.mp4"):
+        make_clip(Path("in", name), sound="aac")
+    arguments = ("video", "-m", "median", "--json", "-j", "1", "in")
+    cli(*arguments, "local")
+    run = cli_process(*arguments, "out", "--scheduler", "local")
+    assert (run.status, len(run.records)) == (0, 2)
+    assert run.stderr.startswith("2 done")
     assert run.stderr.count("\n") == 1
     assert contents(Path("out")) == contents(Path("local"))
 

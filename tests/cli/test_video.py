@@ -11,7 +11,9 @@ import pytest
 
 from fuzzydn.cli.video import parse_rate, parse_time
 from fuzzydn.media.video.overlap import ahead
-from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, luma, make_clip, psnr, see
+from tests.cli.pictures import contents, load, save, scene
+from tests.measures import psnr
+from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, luma, make_clip, see
 
 MEDIAN = ("-m", "median")
 
@@ -38,6 +40,46 @@ def test_noise_is_seeded_new_in_each_frame_and_all_that_changes(cli, tmp_path, c
     for seed in (1, 2):
         cli("add-noise", "-n", "gaussian:10", "--seed", seed, clean, tmp_path / "again.mkv")
         assert ((tmp_path / "again.mkv").read_bytes() == noisy.read_bytes()) == (seed == 1)
+
+
+def test_add_noise_writes_a_clip_of_the_pixels_hit(cli, tmp_path):
+    clean = make_clip(tmp_path / "clean.y4m", "-vf eq=contrast=0.3:saturation=0.3")
+    noise = ("add-noise", "-n", "sp:5%", "--masks", tmp_path / "hit")
+    assert cli(*noise, clean, tmp_path / "noisy.y4m").status == 0
+    mask = tmp_path / "hit/clean.mkv"
+    noisy = see(tmp_path / "noisy.y4m")
+    assert see(mask).times == noisy.times
+    for marks, planes in zip(luma(mask), noisy.pixels, strict=True):
+        y, u, v = (np.isin(np.frombuffer(plane, np.uint8), (0, 255)) for plane in planes)
+        chroma = (u | v).reshape(24, 32).repeat(2, axis=0).repeat(2, axis=1)
+        assert y.any() and chroma.any()
+        np.testing.assert_array_equal(marks, 255 * (y.reshape(48, 64) | chroma))
+    assert cli(*noise, "-", "-", stdin=clean.read_bytes()).status == 0
+    assert len(luma(tmp_path / "hit/stdin.mkv")) == len(noisy.times)
+
+
+def test_masks_of_numbered_frames_have_their_numbers(cli, tmp_path):
+    for number in (7, 8):
+        save(tmp_path / f"in/{number:02}.tif", scene())
+    noise, paths = ("add-noise", "-n", "sp:5%"), (tmp_path / "in/%02d.tif", tmp_path / "out")
+    run = cli(*noise, "--masks", tmp_path / "hit", *paths)
+    assert run.status == 0, run.stderr
+    for name in ("07", "08"):
+        hit = (load(tmp_path / f"out/{name}.tif") != scene()).any(axis=2)
+        np.testing.assert_array_equal(load(tmp_path / f"hit/{name}.png"), 255 * hit)
+    cli("video", "-m", "frstf", "--motion-mask", tmp_path / "moved/%02d.png", *paths)
+    assert list(contents(tmp_path / "moved")) == ["07.png", "08.png"]
+
+
+def test_shards_of_clips_are_disjoint_and_complete(cli, tmp_path, clips):
+    source = shutil.copytree(clips[0].parent, tmp_path / "in")
+    assert cli("video", *MEDIAN, source, tmp_path / "whole").status == 0
+    shards = [
+        cli("video", *MEDIAN, "--json", "--shard", f"{part}/3", source, tmp_path / "parts")
+        for part in (1, 2, 3)
+    ]
+    assert [(run.status, len(run.records)) for run in shards] == [(0, 1), (0, 1), (0, 0)]
+    assert contents(tmp_path / "parts") == contents(tmp_path / "whole")
 
 
 def test_evaluate_scores_luma_and_ptsdnr_at_any_depth(cli, tmp_path, clips):

@@ -8,15 +8,7 @@ import numpy as np
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.apply import merge_estimates, run_method
 from fuzzydn.methods.recipe import Stage
-from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane
-
-
-def _at_size(luma: Plane, shape: tuple[int, ...]) -> Plane:
-    """The luma samples that lie where the chroma samples do."""
-    rows, columns = (
-        np.arange(size) * full // size for size, full in zip(shape, luma.shape, strict=True)
-    )
-    return luma[rows][:, columns]
+from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane, at_size
 
 
 def advice(stage: Stage, layout: FrameLayout) -> str | None:
@@ -55,7 +47,7 @@ class FrameByFrame:
             planes = self._filter(0, *frame)
         elif self._layout.kind == "yuv" and self._stage.method.takes == "colour":
             (luma,) = self._filter(0, frame[0])
-            planes = (luma, *self._filter(1, _at_size(luma, frame[1].shape), *frame[1:])[1:])
+            planes = (luma, *self._filter(1, at_size(luma, frame[1].shape), *frame[1:])[1:])
         else:
             planes = tuple(self._filter(index, plane)[0] for index, plane in enumerate(frame))
         return [planes]

@@ -55,3 +55,11 @@ def fields_of(frame: Frame, layout: FrameLayout) -> list[Frame]:
         tuple(np.require(plane[first::count], requirements=("C", "A", "W")) for plane in planes)
         for first in range(count)
     ]
+
+
+def at_size(plane: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """The samples of `plane` that lie where those of a plane of `shape` do."""
+    rows, columns = (
+        np.arange(size) * own // size for size, own in zip(shape, plane.shape, strict=True)
+    )
+    return plane[rows][:, columns]
