@@ -82,3 +82,10 @@ def test_what_is_no_picture_is_refused(image):
 
 def test_estimates_become_lists_only_where_they_differ():
     assert merge_estimates([{"a": 1, "b": 2}, {"a": 1, "b": 3}]) == {"a": 1, "b": [2, 3]}
+
+
+@pytest.mark.parametrize(("method", "shape"), [("fastamf", (9, 9)), ("frinr", (9, 9, 3))])
+def test_advice_names_auto_where_no_paper_filter_is_clearly_better(method, shape):
+    picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    with pytest.warns(fuzzydn.FuzzydnWarning, match="try --method auto"):
+        fuzzydn.denoise(picture, method)

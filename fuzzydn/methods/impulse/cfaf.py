@@ -136,5 +136,5 @@ METHOD = Method(
     settings=Settings,
     run=cfaf,
     takes="colour",
-    better_for_grey="frinr",
+    better_for_grey="auto",
 )

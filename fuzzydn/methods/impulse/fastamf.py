@@ -181,5 +181,5 @@ METHOD = Method(
     settings=Settings,
     run=fastamf,
     takes="colour",
-    better_for_grey="frinr",
+    better_for_grey="auto",
 )

@@ -58,5 +58,5 @@ METHOD = Method(
     source="Schulte, doctoral thesis, Ghent University, section 3.2",
     settings=Settings,
     run=fidrmc,
-    better_for_grey="fidrm",
+    better_for_grey="auto",
 )

@@ -161,5 +161,5 @@ METHOD = Method(
     settings=Settings,
     run=frinr,
     takes="grey",
-    better_for_colour="fidrmc",
+    better_for_colour="auto",
 )

@@ -15,5 +15,5 @@ class Settings(fuzzyshrink.Settings, fidrmc.Settings):
 
 
 METHOD = then_shrink(
-    fidrmc.METHOD, Settings, "alpha-stable noise in colour pictures", better_for_grey="fidrm+"
+    fidrmc.METHOD, Settings, "alpha-stable noise in colour pictures", better_for_grey="auto"
 )

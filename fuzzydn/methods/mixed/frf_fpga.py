@@ -36,5 +36,5 @@ METHOD = Method(
     settings=Settings,
     run=frf_fpga,
     takes="colour",
-    better_for_grey="frinr+",
+    better_for_grey="auto",
 )
