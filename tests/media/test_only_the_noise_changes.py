@@ -11,7 +11,7 @@ from PIL import Image
 from tests.media import support
 from tests.media.support import frames_of, opened, saved, scene, tiff_of
 
-METHODS = ["inrc"]
+METHODS = ["inrc", "auto"]
 CLEAN = scene(96, 128, grain=0)
 
 
@@ -102,6 +102,7 @@ def test_an_empty_page_of_a_stack_stays_empty(denoise, dtype, empty):
         ("f8", 1e6, 1e6 + 40),
         ("i2", -1024, 3071),
         ("u2", 0, 2047),
+        ("u2", 30000, 31000),
     ],
 )
 def test_any_range_is_cleaned_as_well_as_8_bits(denoise, dtype, low, high):
@@ -109,6 +110,15 @@ def test_any_range_is_cleaned_as_well_as_8_bits(denoise, dtype, low, high):
     usual = error(read_tiff(denoise(tiff_of(noisy), ".tif")), CLEAN[..., 0])
     result = read_tiff(denoise(tiff_of((low + noisy / 255 * (high - low)).astype(dtype)), ".tif"))
     assert error((result.astype(float) - low) / (high - low) * 255, CLEAN[..., 0]) < 1.25 * usual
+
+
+def test_one_hot_pixel_does_not_hide_the_depth_of_12_bit_data(denoise):
+    noisy = speckled(scene(96, 128, 1, grain=1))
+    usual = error(read_tiff(denoise(tiff_of(noisy), ".tif")), CLEAN[..., 0])
+    deep = (noisy / 255 * 4095).astype("u2")
+    deep[41, 51] = 65535
+    result = read_tiff(denoise(tiff_of(deep), ".tif"))
+    assert error(result / 4095 * 255, CLEAN[..., 0]) < 1.25 * usual
 
 
 def test_every_channel_of_many_is_cleaned(denoise):
