@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fuzzydn.batch.clip_plan import has_numbered_output
 from fuzzydn.batch.either_kind import is_clip, memory_for
 from fuzzydn.batch.job import STREAM, Job, Task
 from fuzzydn.batch.masks import write_masks
@@ -34,6 +35,12 @@ def _same_samples(first: Picture, second: Picture) -> bool:
     return True
 
 
+def _is_for_clip(job: Job) -> bool:
+    """The output decides only where the source's name does not: `a%20dog.png` is no pattern."""
+    writes_clip = job.output is not None and job.output != STREAM and is_clip(job.output)
+    return is_clip(job.source) or (writes_clip and formats.kind_of(job.source) == "other")
+
+
 @dataclass(frozen=True)
 class AddNoiseTask(Task):
     noises: tuple[Noise, ...]
@@ -44,6 +51,9 @@ class AddNoiseTask(Task):
 
     def memory(self, job: Job) -> int:
         return memory_for(job.source)
+
+    def is_written(self, job: Job) -> bool:
+        return super().is_written(job) or (_is_for_clip(job) and has_numbered_output(job))
 
     def _write(self, noisy: Picture, job: Job) -> list[str]:
         """Whether WebP or TIFF loses anything depends on the file, so the result is read back."""
@@ -83,10 +93,9 @@ class AddNoiseTask(Task):
 
     def __call__(self, job: Job) -> Record:
         assert job.output is not None
-        writes_clip = job.output != STREAM and is_clip(job.output)
-        if is_clip(job.source) or (writes_clip and formats.kind_of(job.source) == "other"):
+        if _is_for_clip(job):
             record = self._add_to_clip(job)
-        elif writes_clip:
+        elif formats.kind_of(job.output) == "clip":
             raise FuzzydnError(f"It is one picture, but {job.output} names a clip. Rename DEST.")
         else:
             record = self._add_to_picture(job)

@@ -25,6 +25,20 @@ def _files(path: Path | None) -> Iterator[Path]:
         yield path
 
 
+def has_numbered_output(job: Job, whole: bool = True) -> bool:
+    """Whether `job` has written its numbered frames. Their first is the last to appear."""
+    try:
+        if not (job.output and (written := Pattern.of(job.output))):
+            return False
+        read = Pattern.of(job.source)
+        if read and not whole:
+            return bool(written.numbers())
+        numbers = read.numbers() if read else []
+        return written.path(numbers[0] if numbers else 1).exists()
+    except OSError:
+        return False
+
+
 def one_clip(text: str | Path) -> Path:
     """The path of one clip, which exists: a file, numbered frames or standard input."""
     path = as_path(text)

@@ -17,9 +17,11 @@ MOST_PAGES = 8
 
 
 def _summed_up(pages: list[dict[str, Any]]) -> dict[str, Any]:
-    """The mean of each figure, and the words of the commonest kind of page."""
+    """The mean of each figure, and the words of the most typical page of the commonest kind."""
     commonest = Counter(page["noise"] for page in pages).most_common(1)[0][0]
-    summary = dict(next(page for page in pages if page["noise"] == commonest))
+    sigma = fmean(page["sigma"] for page in pages)
+    alike = (page for page in pages if page["noise"] == commonest)
+    summary = dict(min(alike, key=lambda page: abs(page["sigma"] - sigma)))
     for key in ("impulse_density", "sigma") if len(pages) > 1 else ():
         summary[key] = float(f"{fmean(page[key] for page in pages):.4g}")
     return summary

@@ -65,6 +65,13 @@ class Task:
         """About the most bytes that `job` will hold at once."""
         return 0
 
+    def is_written(self, job: Job) -> bool:
+        """Whether `--skip-existing` passes `job` over."""
+        try:
+            return job.output is not None and job.output != STREAM and job.output.is_file()
+        except OSError:
+            return False
+
     def __call__(self, job: Job) -> Record | list[Record]:
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Protocol
 
 from fuzzydn.batch import control
-from fuzzydn.batch.job import STREAM, Job, Task, attempt
+from fuzzydn.batch.job import Job, Task, attempt
 from fuzzydn.batch.memory import memory_budget
 from fuzzydn.batch.output import discard_unfinished
 from fuzzydn.batch.records import Record
@@ -88,13 +88,6 @@ class Threads:
         pass
 
 
-def is_written(job: Job) -> bool:
-    try:
-        return job.output is not None and job.output != STREAM and job.output.is_file()
-    except OSError:
-        return False
-
-
 class _Ledger:
     """Takes records as jobs finish, and releases them in the order the jobs were opened."""
 
@@ -148,7 +141,7 @@ def run(
     try:
         for job in jobs:
             deliver = ledger.next_slot()
-            if skip_existing and is_written(job):
+            if skip_existing and task.is_written(job):
                 deliver([job.record(status="skipped", method=task.method)])
                 ledger.opened += 1
                 yield from ledger.collect(0)

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from fuzzydn.batch.clip_plan import has_numbered_output
 from fuzzydn.batch.clips import mask_frame, read_clip, run_frames, write_clip, write_mask_clip
 from fuzzydn.batch.job import Job, Task
 from fuzzydn.batch.records import Record
 from fuzzydn.media.video.clip import WHOLE, ClipReader, TimedFrame, Window
 from fuzzydn.media.video.codecs import USUAL_ENCODING, Encoding
-from fuzzydn.media.video.pattern import Pattern
 from fuzzydn.media.video.side_by_side import SideBySide
 from fuzzydn.methods.recipe import Recipe
 from fuzzydn.methods.video import FilteredFrame, Frame, VideoFilter
@@ -62,7 +61,6 @@ class VideoTask(Task):
     before_and_after: bool = False
     rate: Fraction | None = None
     max_pixels: int | None = None
-    skip_existing: bool = False
     per_frame: bool = False
     previews: "Previews | None" = None
 
@@ -72,15 +70,8 @@ class VideoTask(Task):
     def method(self) -> str:
         return self.recipe.name
 
-    def _is_written(self, job: Job, output: Path) -> bool:
-        """The runner cannot tell this for numbered frames. Their first is the last to appear."""
-        if not (self.skip_existing and (written := Pattern.of(output))):
-            return False
-        read = Pattern.of(job.source)
-        numbers = read.numbers() if read else []
-        if read and self.window != WHOLE:
-            return bool(written.numbers())
-        return written.path(numbers[0] if numbers else 1).exists()
+    def is_written(self, job: Job) -> bool:
+        return super().is_written(job) or has_numbered_output(job, self.window == WHOLE)
 
     def _measurement(self, job: Job, reader: ClipReader, stack: ExitStack) -> "Measurement | None":
         if not (job.reference or self.per_frame):
@@ -96,8 +87,6 @@ class VideoTask(Task):
 
     def __call__(self, job: Job) -> Record:
         assert job.output is not None
-        if self._is_written(job, job.output):
-            return job.record(status="skipped", method=self.method)
         with ExitStack() as stack:
             reader = stack.enter_context(
                 read_clip(job.source, self.window, self.max_pixels, self.rate)

@@ -1,11 +1,13 @@
 """`fuzzydn add-noise`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from fuzzydn.cli import options
 from fuzzydn.cli.measuring import complete_noise
+from fuzzydn.media.formats import kind_of
 from fuzzydn.noise.kinds import parse_noises
 
 Noises = Annotated[
@@ -78,7 +80,8 @@ def command(
     from fuzzydn.batch.sources import CLIPS, PICTURES
 
     noises = parse_noises(*noise)
-    if any(map(is_pattern, paths)):
+    first = Path(paths[0])
+    if any(map(is_pattern, paths)) and not (first.is_file() and kind_of(first) == "picture"):
         plan = plan_numbered(paths, in_place, format, masks)
     else:
         plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)

@@ -3,7 +3,6 @@
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -73,8 +72,7 @@ def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     for name in names:
         module = f"fuzzydn.cli.{name.replace('-', '_')}"
-        if find_spec(module):
-            app.command(name, cls=_Command)(import_module(module).command)
+        app.command(name, cls=_Command)(import_module(module).command)
     return app
 
 

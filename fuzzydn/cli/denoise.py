@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from fuzzydn.cli import options
-from fuzzydn.cli.measuring import Metrics, metrics_for_pictures, show_scores
+from fuzzydn.cli.measuring import Metrics, metrics_for_pictures, score_table
 from fuzzydn.errors import UsageError
 
 Masks = Annotated[
@@ -72,4 +72,4 @@ def command(
         measuring = Measuring(metrics_for_pictures(metrics), previews, max_pixels)
     run = RunOptions(jobs, json, report, shard, scheduler, skip_existing, dry_run, debug)
     task = DenoiseTask(recipe, format, quality, max_pixels, measuring)
-    run_batch("denoise", task, plan, run, show_scores if reference and paths[-1] != "-" else None)
+    run_batch("denoise", task, plan, run, score_table(reference, paths))

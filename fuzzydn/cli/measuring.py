@@ -1,6 +1,7 @@
 """The options and the tables that the measuring commands share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -45,19 +46,30 @@ def metrics_for_pictures(texts: list[str] | None) -> tuple[str, ...]:
     return metrics
 
 
-def print_table(rows: Sequence[summary.Row], names: Sequence[str]) -> None:
+def print_table(
+    rows: Sequence[summary.Row], names: Sequence[str], write: Callable[[str], object] = emit
+) -> None:
     if rows:
-        emit("\n".join(table_lines(rows, names, printable)))
+        write("\n".join(table_lines(rows, names, printable)))
 
 
-def show_scores(records: Sequence["Record"]) -> None:
+def show_scores(records: Sequence["Record"], write: Callable[[str], object] = emit) -> None:
     """A line for each scored file, and one for their mean."""
     rows = [record.as_dict() for record in records]
     names = summary.score_names(rows)
     rows = [row for row in rows if any(name in row for name in names)]
     means = summary.means(rows, names)
-    print_table([*rows, {"input": "mean", **means}] if rows else [], ["input", *names])
+    print_table([*rows, {"input": "mean", **means}] if rows else [], ["input", *names], write)
     for name in names:
         if 0 < (infinite := summary.infinite_count(rows, name)) < len(rows):
             left_out = counted(infinite, "file")
             say(f"The mean {heading(name, unit=False)} leaves out {left_out} where it is infinite.")
+
+
+def score_table(
+    reference: str | None, paths: Sequence[str]
+) -> Callable[[Sequence["Record"]], None] | None:
+    """Shows what `--reference` found; on stderr if stdout carries the result."""
+    if reference is None:
+        return None
+    return partial(show_scores, write=say if paths[-1] == "-" else emit)

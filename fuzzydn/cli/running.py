@@ -70,7 +70,7 @@ def _dry_run(task: Task, plan: Plan, options: RunOptions) -> NoReturn:
         if options.json:
             emit(_json_line(record))
     for job in plan.jobs:
-        to_do = not (options.skip_existing and runner.is_written(job))
+        to_do = not (options.skip_existing and task.is_written(job))
         record = job.record(status="skipped", method=task.method, results={"planned": to_do})
         tally.add(record)
         planned += to_do

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from fuzzydn.cli import options
+from fuzzydn.cli.measuring import score_table
 from fuzzydn.errors import UsageError
 from fuzzydn.media.video.codecs import CODECS, USUAL_ENCODING, Encoding
 
@@ -155,9 +156,8 @@ def command(
         before_and_after=side_by_side,
         rate=rate,
         max_pixels=max_pixels,
-        skip_existing=skip_existing,
         per_frame=report is not None,
         previews=previews,
     )
     run = RunOptions(jobs, json, report, shard, scheduler, skip_existing, dry_run, debug)
-    run_batch("video", task, plan, run)
+    run_batch("video", task, plan, run, score_table(reference, paths))

@@ -46,7 +46,10 @@ def _format_of(file: IO[bytes], suffix: str) -> str:
             " GIF, BMP and PPM/PGM/PBM."
         )
     if found == "clip":
-        raise FuzzydnError("It is a video, not a picture. Use `fuzzydn video`.")
+        raise FuzzydnError(
+            "It is a video, not a picture. Use `fuzzydn video`, and first rename it if it has a"
+            " picture's suffix."
+        )
     if found not in formats.PICTURE_SUFFIXES.values():
         raise FuzzydnError(formats.cannot_read(found))
     return found

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from tests.cli.pictures import contents
+from tests.cli.pictures import contents, save
 
 CLIP = Path(__file__).parents[2] / "sample_data/clips/clean/rocket.mkv"
 GREY = np.full((32, 40, 3), 100, np.uint8)
@@ -104,3 +104,12 @@ def test_a_picture_is_not_turned_into_a_clip(cli, clean, tmp_path):
     run = cli("add-noise", "-n", "poisson", clean / "a.png", tmp_path / "a.mkv")
     assert (run.status, (tmp_path / "a.mkv").exists()) == (1, False)
     assert "names a clip" in run.stderr
+
+
+@pytest.mark.parametrize("paths", ["in out", "in/a%20dog.png out/a%20dog.png"])
+def test_a_name_that_looks_like_a_pattern_is_one_picture(cli, tmp_path, monkeypatch, paths):
+    monkeypatch.chdir(tmp_path)
+    save(Path("in/a%20dog.png"))
+    run = cli("add-noise", "-n", "sp:5%", "--masks", "out/hit", *paths.split())
+    assert run.status == 0, run.stderr
+    assert list(contents(Path("out"))) == ["a%20dog.png", "hit/a%20dog.png"]

@@ -40,3 +40,10 @@ def test_the_table_and_a_bad_file(cli, tmp_path):
     assert cli("inspect", "--json", "-", stdin=data).records[0]["plan"] in row
     assert run.status == 1
     assert "bad.png: The file is empty" in run.stderr
+
+
+def test_the_plan_for_a_stack_is_that_of_a_typical_page(cli, tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", [grainy(25), grainy(15), grainy(5)], photometric="rgb")
+    save(tmp_path / "b.png", grainy(15))
+    stack, typical = cli("inspect", "--json", tmp_path).records
+    assert stack["plan"] == typical["plan"]

@@ -71,6 +71,35 @@ def test_masks_of_numbered_frames_have_their_numbers(cli, tmp_path):
     assert list(contents(tmp_path / "moved")) == ["07.png", "08.png"]
 
 
+@pytest.mark.parametrize("command", [("add-noise", "-n", "sp:5%"), ("video", *MEDIAN)])
+def test_written_numbered_frames_are_skipped_also_in_a_dry_run(cli, tmp_path, command):
+    save(tmp_path / "in/7.png")
+    arguments = (*command, "--json", "--skip-existing", tmp_path / "in/%d.png", tmp_path / "out")
+    for planned, status in ((True, "done"), (False, "skipped")):
+        assert cli(*arguments, "--dry-run").records[0]["planned"] is planned
+        assert cli(*arguments).records[0]["status"] == status
+
+
+def test_scores_are_shown_and_keep_out_of_a_piped_result(cli, tmp_path, clips):
+    clean, noisy = clips
+    save(tmp_path / "a.png")
+    for command, reference, source, output in (
+        ("video", clean, noisy, "out.y4m"),
+        ("denoise", tmp_path / "a.png", tmp_path / "a.png", "out.png"),
+    ):
+        arguments = (command, *MEDIAN, "--reference", reference, source)
+        filed, piped = cli(*arguments, tmp_path / output), cli(*arguments, "-")
+        assert "PSNR before" in filed.stdout and filed.stdout in piped.stderr
+        assert piped.stdout_bytes == (tmp_path / output).read_bytes()
+
+
+def test_advice_on_a_wrong_suffix_does_not_go_in_a_circle(cli, tmp_path, clips):
+    clip = shutil.copy(clips[0], tmp_path / "clip.png")
+    picture = save(tmp_path / "picture.mp4", format="PNG")
+    for command, source in (("denoise", clip), ("video", picture)):
+        assert "first rename" in cli(command, *MEDIAN, source, tmp_path / "out").stderr
+
+
 def test_shards_of_clips_are_disjoint_and_complete(cli, tmp_path, clips):
     source = shutil.copytree(clips[0].parent, tmp_path / "in")
     assert cli("video", *MEDIAN, source, tmp_path / "whole").status == 0

@@ -40,7 +40,8 @@ def _refusal(lines: list[str], max_pixels: int) -> FuzzydnError:
         )
     if "not on whitelist" in said or (tracks and not video):
         return FuzzydnError(
-            "It holds no video. Give a clip; for still pictures use `fuzzydn denoise`."
+            "It holds no video. Give a clip; for still pictures use `fuzzydn denoise`, and first"
+            " rename any that has a clip's suffix."
         )
     if video and re.search(r"no decoder|unknown codec|Decoder .* not found", said, re.I):
         return FuzzydnError(
