@@ -82,8 +82,9 @@ def make_recipe(
     place: AbstractContextManager[None] = nullcontext()
     if method is None and own and own.method:
         method, place = own.method, _at_line(preset, own.lines["method"])
+    names = DEFAULT_METHOD if method is None else method
     with place:
-        chain = [find_method(name) for name in (DEFAULT_METHOD if method is None else method).split(",")]
+        chain = [find_method(name) for name in names.split(",")]
     values: list[dict[str, Any]] = [{} for _ in chain]
     if own:
         for key in sorted(own.values, key=lambda key: "." in key):

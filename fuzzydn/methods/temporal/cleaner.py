@@ -211,7 +211,7 @@ class Cleaner:
             clips = self.coding.zero == 0 and not (self._rgb and index)
             work = plane.band_work(
                 frame.work[index],
-                past and past.source(index, plane.past(past.frame.work[index])),
+                past.source(index, plane.past(past.frame.work[index])) if past else None,
                 [link.source(index, link.frame.work[index]) for link in future],
                 noise_for(plane.tracker.grain, self.coding, strengths[index], clips),
                 self._effort.lattice.in_turn(self._turn),

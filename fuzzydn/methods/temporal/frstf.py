@@ -123,7 +123,7 @@ class Recursion:
 
 
 def _raster(plane: Plane, layout: FrameLayout) -> Raster:
-    return Raster(np.require(plane[:, :, None], requirements="CW"), layout.peak)
+    return Raster(np.require(plane[:, :, None], requirements=("C", "W")), layout.peak)
 
 
 class MotionDetector:

@@ -117,7 +117,7 @@ class ImpulseWatch:
         far = judged & (distance > bar + spread)
         if before is not None and not self._insist:
             far &= change > 0.5 * bar
-        self._recent.appendleft((value[far], np.count_nonzero(judged)))
+        self._recent.appendleft((value[far], int(np.count_nonzero(judged))))
         counts = np.cumsum([len(found) for found, _ in self._recent])
         used = list(self._recent)[: np.searchsorted(counts, ENOUGH_FOUND) + 1]
         found = np.concatenate([values for values, _ in used])
