@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from numpy.lib.stride_tricks import sliding_window_view
 from skimage import data
 
 from fuzzydn.methods.apply import apply_recipe
 from fuzzydn.methods.recipe import make_recipe
+from tests.methods import plain_filters
 
 
 def z_curve(x, a, g):
@@ -14,9 +14,7 @@ def z_curve(x, a, g):
 
 def windows(image, radius):
     """`(height, width, channel, window position)`."""
-    padded = np.pad(image, ((radius, radius), (radius, radius), (0, 0)), mode="reflect")
-    side = 2 * radius + 1
-    return sliding_window_view(padded, (side, side), axis=(0, 1)).reshape(*image.shape, -1)
+    return np.moveaxis(plain_filters.windows(image, radius), 0, -1)
 
 
 def plain_vector_median(window, trust):
