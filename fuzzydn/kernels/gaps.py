@@ -53,5 +53,5 @@ def fill_gaps(samples: NDArray[Any], missing: NDArray[np.bool_]) -> NDArray[Any]
         gaps = missing[:, :, c]
         if not gaps.all():
             plane = np.take_along_axis(samples[:, :, c], _sources(gaps), axis=1)
-            filled[:, :, c] = plane[_sources(gaps.all(axis=1)[None])[0]]
+            filled[:, :, c] = plane[_sources(np.atleast_2d(gaps.all(axis=1)))[0]]
     return filled

@@ -85,7 +85,7 @@ def filled_scale(samples: NDArray[Any], whole: Scale) -> Scale:
 def to_raster(samples: NDArray[Any], scale: Scale) -> Raster:
     """`samples`, which are `(height, width, channels)`, for filters. It may share their memory."""
     if samples.dtype in (np.uint8, np.uint16) and not scale.stretched:
-        return Raster(np.require(samples, requirements="CWA"), scale.high)
+        return Raster(np.require(samples, requirements=("C", "W", "A")), scale.high)
     precision = np.float32 if samples.dtype == np.float32 and scale.low == 0 else np.float64
     levels = np.subtract(samples, scale.low, dtype=precision, order="C")
     with np.errstate(over="ignore"):

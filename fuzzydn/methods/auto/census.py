@@ -175,4 +175,4 @@ def find_impulses(view: View) -> Impulses | None:
     if not (found and found.spikes):
         return found
     found = _with_both_limits(found, view.limits)
-    return with_measured_spikes(view, found) if COMMON < found.density < 0.7 else found
+    return with_measured_spikes(view, found) if found.density > COMMON else found

@@ -17,7 +17,7 @@ _BELOW = np.array([0.5 * math.erfc(-z / math.sqrt(2)) for z in _Z])
 
 def _overshoot(distance: Values, sigma: float) -> tuple[Values, Values]:
     """The mean and mean square of how far noise carries a value past a limit `distance` away."""
-    if sigma == 0:
+    if sigma < 1e-3:
         return np.zeros_like(distance), np.zeros_like(distance)
     z = distance / sigma
     share, density = np.interp(-z, _Z, _BELOW), np.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)

@@ -44,6 +44,9 @@ def _saturating(crosses: Crosses) -> Impulses | None:
     shares = [share for _, share in spikes]
     if len(spikes) < 2 or not 0.45 < sum(shares) < 0.98:
         return None
+    # The levels of a few photons are as disorderly, but close together.
+    if np.diff(sorted(level for level, _ in spikes)).min() < FAR:
+        return None
     # Flat areas and dithering put equal levels side by side more, or less, often than chance.
     together = [np.mean(crosses.sides[:, crosses.centre == level] == level) for level, _ in spikes]
     if not np.allclose(together, shares, rtol=0.15):
@@ -63,8 +66,12 @@ def _scattering(crosses: Crosses) -> Impulses | None:
     low, high = crosses.limits
     inside = (crosses.centre > low + 0.5) & (crosses.centre < high - 0.5)
     normal = NormalDist()
-    near_if_gaussian = 2 * normal.cdf(NEAR / FAR * normal.inv_cdf(1 - far / 2)) - 1
-    if inside.sum() < 100 or np.mean((steps < NEAR) & inside) < 1.4 * near_if_gaussian + 0.5 / math.sqrt(steps.size):
+    # With few levels, as of a few photons, a step of 0 stands for all up to half of the next.
+    near = max(NEAR, steps[steps >= NEAR].min() / 2)
+    near_if_gaussian = 2 * normal.cdf(near / FAR * normal.inv_cdf(1 - far / 2)) - 1
+    if inside.sum() < 100 or np.mean(
+        (steps < NEAR) & inside
+    ) < 1.4 * near_if_gaussian + 0.5 / math.sqrt(steps.size):
         return None
     density = 1 - math.sqrt(max(1 - far / FAR_SHARE, 0.04))
     return Impulses(density, spikes=find_spikes(crosses.centre[(steps > FAR).all(axis=0)]))
@@ -87,6 +94,16 @@ def _rate(crosses: Crosses, level: float, most: float) -> float:
     return min(rate, most)
 
 
+def _rate_elsewhere(crosses: Crosses, spikes: list[float]) -> float:
+    """How often impulses take any other level, from the samples whose neighbours agree."""
+    agreed = np.ptp(crosses.sides, axis=0) < UNLIKE
+    levels, around = crosses.centre[agreed], crosses.sides[0, agreed]
+    usual = abs(around[:, None] - spikes).min(axis=1, initial=np.inf) > SPIKE_WIDTH
+    other = abs(levels[:, None] - spikes).min(axis=1, initial=np.inf) > SPIKE_WIDTH
+    strays = np.sum(usual & other & (abs(levels - around) > FAR))
+    return float((strays + 0.1) / FAR_SHARE / (usual.sum() + 1000))
+
+
 def with_measured_spikes(view: View, impulses: Impulses) -> Impulses:
     """Spots show the levels that stand out most, not the commonest: count each level fairly."""
     crosses = Crosses.of(view, 256)
@@ -101,4 +118,7 @@ def with_measured_spikes(view: View, impulses: Impulses) -> Impulses:
         if not 0.7 < rates[level] / np.mean(crosses.centre == level) < 1.3:
             del rates[level]
     seen = {level: rate for level, rate in rates.items() if rate > 0.04 * impulses.density}
-    return Impulses.from_rates(seen, 1 - impulses.spike_share, impulses.squares) if seen else impulses
+    if not seen:
+        return impulses
+    others = _rate_elsewhere(crosses, list(seen))
+    return Impulses.from_rates(seen, others / (others + sum(seen.values())), impulses.squares)

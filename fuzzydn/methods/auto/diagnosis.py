@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.auto.census import find_impulses
-from fuzzydn.methods.auto.grain_model import Grain, gaussian_grain, measure_grain
+from fuzzydn.methods.auto.grain import Grain
+from fuzzydn.methods.auto.grain_survey import measure_grain
 from fuzzydn.methods.auto.impulse_model import Impulses
 from fuzzydn.methods.auto.repair import repair_impulses
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.auto.view import View, view_of
+from fuzzydn.methods.auto.white_grain import gaussian_grain
 
 ASSUMED_DENSITY = 1e-5
 """For `impulses=on` when none are found: only the plainest ones go."""

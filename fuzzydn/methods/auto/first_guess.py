@@ -3,47 +3,73 @@
 Only given samples vote, never repaired ones, so an impulse cannot gather support for itself.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.fuzzy import ramp
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import Lanes, any_lane, load, maximum, minimum, splat, stack, store, where
+from fuzzydn.kernels.lanes import (
+    Lanes,
+    any_lane,
+    load,
+    maximum,
+    minimum,
+    splat,
+    stack,
+    store,
+    where,
+)
 from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
 
-MOST_NEIGHBOURS = 48
+MOST_NEIGHBOURS = 36
 HALVINGS = 7
-T = dict(ks=20.0, ksd=2.5, fsd=1.5, fsp=1.0, far=20.0, eq=0.0, st=20.0, gp=1.0, keep=0.9)
+KINSHIP = 10.0
+"""The difference at which a neighbour's vote has fallen to a quarter."""
+VOTE_WIDTH = 2.5
+TRUSTED = 0.9
+FAR = (7.0, 21.0)
+"""A doubtful sample is replaced as far as it is from the median, fully from the second level."""
+SPIKE_DOUBT = 20.0
 
 Window = tuple[NDArray[np.int64], NDArray[np.float32]]
 
 
+@lru_cache(maxsize=8)
 def _window(radius: int, width: float) -> Window:
     span = range(-radius, radius + 1)
-    offsets = np.array([(dy, dx) for dy in span for dx in span if 0 < dy * dy + dx * dx <= radius * radius + 1])
+    offsets = np.array(
+        [(dy, dx) for dy in span for dx in span if 0 < dy * dy + dx * dx <= radius * radius + 1]
+    )
     return offsets, ((1 + (offsets**2).sum(axis=1) / width**2) ** -2).astype(np.float32)
 
 
 @kernel
-def _vote(given: Planes, trust: Planes, radius: int, window: Window, chance: Planes, tuning, out: Planes) -> None:
-    odds, sharpness, equal_gain = tuning
+def _vote(
+    given: Planes,
+    trust: Planes,
+    radius: int,
+    window: Window,
+    chance: Planes,
+    odds: np.float32,
+    out: Planes,
+) -> None:
     offsets, closeness = window
     for c in range(given.shape[0]):
         for y in rows(given, radius):
             for x in columns(given, radius):
                 centre = load(given, c, y, x)
-                near, same, voters = splat(0.0), splat(0.0), splat(1e-20)
+                near, voters = splat(0.0), splat(1e-20)
                 for k in range(len(closeness)):
                     row, column = y + offsets[k, 0], x + offsets[k, 1]
                     weight = closeness[k] * load(trust, c, row, column)
-                    step = (load(given, c, row, column) - centre) * sharpness
+                    step = (load(given, c, row, column) - centre) * (1 / KINSHIP)
                     kinship = 1.0 / (1.0 + step * step)
                     near += weight * kinship * kinship
-                    same += where(kinship > 0.9999, weight, 0.0)
                     voters += weight
-                same /= voters
-                clean = near / voters * (sharpness * 0.6366) + equal_gain * same * same * same
+                clean = near / voters * (2 / np.pi / KINSHIP)
                 store(clean / (clean + 1e-30 + odds * load(chance, c, y, x)), out, c, y, x)
 
 
@@ -54,7 +80,10 @@ def _weighted_median(given: Planes, trust: Planes, c: int, y: int, x: int, windo
     low, high, half = splat(np.inf), splat(-np.inf), splat(0.0)
     for k in range(len(closeness)):
         row, column = y + offsets[k, 0], x + offsets[k, 1]
-        levels[k], weights[k] = load(given, c, row, column), closeness[k] * load(trust, c, row, column)
+        levels[k], weights[k] = (
+            load(given, c, row, column),
+            closeness[k] * load(trust, c, row, column),
+        )
         low, high = minimum(low, levels[k]), maximum(high, levels[k])
         half += 0.5 * weights[k]
     for _ in range(HALVINGS):
@@ -68,15 +97,17 @@ def _weighted_median(given: Planes, trust: Planes, c: int, y: int, x: int, windo
 
 
 @kernel
-def _replace(given: Planes, trust: Planes, radius: int, window: Window, tuning, out: Planes, degree: Planes) -> None:
-    far, keep = tuning
+def _replace(
+    given: Planes, trust: Planes, radius: int, window: Window, out: Planes, degree: Planes
+) -> None:
     for c in range(given.shape[0]):
         for y in rows(given, radius):
             for x in columns(given, radius):
                 centre, own = load(given, c, y, x), load(trust, c, y, x)
-                if any_lane(own < keep):
+                if any_lane(own < TRUSTED):
                     median = _weighted_median(given, trust, c, y, x, window)
-                    hit = (own < keep) * maximum(ramp(abs(centre - median), 0.5 * far, 1.5 * far), 1.0 - 4.0 * own)
+                    far = ramp(abs(centre - median), FAR[0], FAR[1])
+                    hit = (own < TRUSTED) * maximum(far, 1.0 - 4.0 * own)
                     centre += hit * (median - centre)
                     store(load(degree, 0, y, x) + hit * (255 / given.shape[0]), degree, 0, y, x)
                 store(centre, out, c, y, x)
@@ -95,12 +126,12 @@ def reach(density: float) -> int:
 def first_guess(given: Planes, chance: Planes, density: float) -> tuple[Planes, Planes]:
     """The restored planes, and each pixel's mean degree of being hit, from 0 to 255."""
     radius, votes = _plan(density)
-    trust = 1 / (1 + np.float32(T["st"] * density) * chance)
-    tuning = tuple(map(np.float32, (T["gp"] * density / (1 - density), 1 / T["ks"], T["eq"])))
+    trust = 1 / (1 + np.float32(SPIKE_DOUBT * density) * chance)
+    odds = np.float32(density / (1 - density))
     for _ in range(votes):
         voted = np.zeros_like(given)
-        _vote(given, trust, radius, _window(radius, T["ksd"]), chance, tuning, voted)
+        _vote(given, trust, radius, _window(radius, VOTE_WIDTH), chance, odds, voted)
         trust = voted
     out, degree = np.zeros_like(given), np.zeros_like(given[:1])
-    _replace(given, trust, radius, _window(radius, T["fsd"] + T["fsp"] * density), (np.float32(T["far"]), np.float32(T["keep"])), out, degree)
+    _replace(given, trust, radius, _window(radius, 0.7 + 1.6 * density), out, degree)
     return out, degree

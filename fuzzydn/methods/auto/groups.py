@@ -5,12 +5,22 @@ from numpy.typing import NDArray
 
 from fuzzydn.kernels.dct import SIDE, dct, dct_2d, inverse_dct, inverse_dct_2d
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import LANES, Lanes, Stack, load, maximum, minimum, splat, stack, store, total, next_lane, previous_lane
-from fuzzydn.kernels.raster import Planes
+from fuzzydn.kernels.lanes import (
+    LANES,
+    Lanes,
+    Stack,
+    load,
+    maximum,
+    next_lane,
+    previous_lane,
+    splat,
+    stack,
+    store,
+    total,
+)
+from fuzzydn.methods.auto.matching import GROUP, STEP, offsets
 from fuzzydn.methods.auto.shrink import BLOCK_MEAN, WINDOW, Plane
-from fuzzydn.methods.auto.matching import GROUP, SEARCH, STEP, offsets, similar_blocks
 
-REACH = 2 * SEARCH + SIDE
 SIZE = GROUP * SIDE
 BOTH = 2 * SIZE
 NEIGHBOURS = 0.04
@@ -41,7 +51,9 @@ def _analyse(plane: Plane, places: NDArray[np.int64], group: Stack, at: int) -> 
 
 
 @inline
-def _add(group: Stack, places: NDArray[np.int64], weight: np.float32, sums: Plane, corners: Plane) -> None:
+def _add(
+    group: Stack, places: NDArray[np.int64], weight: np.float32, sums: Plane, corners: Plane
+) -> None:
     block = stack(SIDE)
     for k in range(0, SIZE, GROUP):
         _pair_halves(group, k)

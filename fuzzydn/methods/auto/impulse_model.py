@@ -42,7 +42,9 @@ class Impulses:
         """For each sample, the chance that an impulse takes its level."""
         out = np.empty_like(planes)
         spikes = np.array(self.spikes, np.float32).reshape(-1, 2)
-        _chances(planes.reshape(-1), np.float32((1 - self.spike_share) / 256), spikes, out.reshape(-1))
+        _chances(
+            planes.reshape(-1), np.float32((1 - self.spike_share) / 256), spikes, out.reshape(-1)
+        )
         return out
 
 

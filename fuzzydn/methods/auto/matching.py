@@ -6,7 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import kernel
-from fuzzydn.kernels.lanes import LANES, any_lane, floor, load, minimum, next_lane, splat, sqrt, stack, store
+from fuzzydn.kernels.lanes import (
+    LANES,
+    any_lane,
+    floor,
+    load,
+    minimum,
+    next_lane,
+    splat,
+    sqrt,
+    stack,
+    store,
+)
 from fuzzydn.kernels.ranks import keep_smallest
 from fuzzydn.methods.auto.shrink import Plane
 
@@ -16,6 +27,7 @@ GROUP = 16
 SEARCH = 16
 OFFSET_CODES = 1024
 """A rank key is a whole distance times this, plus the offset's number: exact in float32."""
+FINENESS = 4.0
 FARTHEST = 2**24 // OFFSET_CODES - 1
 
 
@@ -32,7 +44,6 @@ def _match(
     phases: NDArray[np.float32],
     offsets: NDArray[np.int64],
     rim: int,
-    fineness: np.float32,
     keys: NDArray[np.float32],
 ) -> None:
     """Lanes are neighbouring 4 x 4 cells, and a block is four cells."""
@@ -52,12 +63,14 @@ def _match(
                     phase, other = (column + dx) & 3, cell + ((column + dx) >> 2)
                     part = splat(0.0)
                     for line in range(STEP):
-                        step = own[STEP * line + column] - load(phases, phase, top + line + dy, other)
+                        step = own[STEP * line + column] - load(
+                            phases, phase, top + line + dy, other
+                        )
                         part += step * step
                     squares += part
                 squares += next_lane(squares)
                 if row >= 0:
-                    distance = minimum(floor(sqrt(squares + above[number]) * fineness), FARTHEST)
+                    distance = minimum(floor(sqrt(squares + above[number]) * FINENESS), FARTHEST)
                     key = distance * OFFSET_CODES + number
                     if any_lane(key < ranked[GROUP - 1]):
                         keep_smallest(ranked, 0, GROUP, key)
@@ -67,12 +80,12 @@ def _match(
                     store(ranked[place], keys, row, place, first)
 
 
-def similar_blocks(plane: Plane, rim: int, sigma: float) -> NDArray[np.int32]:
+def similar_blocks(plane: Plane, rim: int) -> NDArray[np.int32]:
     """`[row, rank, column]`: numbers into `offsets()`, for the blocks that start `rim` or more in."""
     height, width = plane.shape
     count_down, count_across = ((side - 2 * rim - 8) // STEP + 1 for side in plane.shape)
     phases = np.zeros((STEP, height, width // STEP + LANES), np.float32)
     phases[:, :, : width // STEP] = plane.reshape(height, -1, STEP).transpose(2, 0, 1)
     keys = np.zeros((count_down, GROUP, count_across + LANES - 1), np.float32)
-    _match(phases, offsets(), rim, np.float32(32 / sigma), keys)
+    _match(phases, offsets(), rim, keys)
     return keys[:, :, :count_across].astype(np.int32) % OFFSET_CODES

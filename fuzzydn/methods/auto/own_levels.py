@@ -23,8 +23,12 @@ DRAWING_SHARE = 0.2
 NEAR_PATTERNS, FAR_PATTERNS = 3**8, 2**4
 ALIKE, UNLIKE = 24.0, 112.0
 WINDOW, WINDOWS_PER_SIDE = 512, 3
-Counts, Shares = NDArray[np.intp], NDArray[np.float64]
-T = dict(z=2.0, alpha=2.0, lo=0.3, hi=0.7)
+EXPOSED = (0.3, 0.7)
+"""Between these shares of impulses in a pattern's samples of a level, the shield fades."""
+PRIOR_COUNT = 2.0
+
+Counts = NDArray[np.intp]
+Shares = NDArray[np.float64]
 
 
 @kernel
@@ -100,12 +104,14 @@ def _exposure_table(counts: Counts, rate: float) -> NDArray[np.float32]:
     def share(present: Counts, absent: Counts, usual: Shares | float) -> Shares:
         # The sample in question is left out, and so is what impulses may add by bad luck.
         others = np.maximum(present - 1, 0)
-        luck = T["z"] * np.sqrt(rate * (others + absent))
-        return (np.maximum(others - luck, 0) + T["alpha"] * usual) / (others + absent + T["alpha"])
+        luck = 2 * np.sqrt(rate * (others + absent))
+        return (np.maximum(others - luck, 0) + PRIOR_COUNT * usual) / (
+            others + absent + PRIOR_COUNT
+        )
 
     near = share(present.sum(axis=1, keepdims=True), absent.sum(axis=1, keepdims=True), rate)
     hit = rate / (share(present, absent, near) + 1e-12)
-    return (255 * np.clip((hit - T["lo"]) / (T["hi"] - T["lo"]), 0, 1) ** 2).astype(np.float32).ravel()
+    return (255 * np.interp(hit, EXPOSED, (0, 1)) ** 2).astype(np.float32).ravel()
 
 
 def exposure_map(view: View, impulses: Impulses) -> Raster | None:

@@ -53,6 +53,21 @@ class Patches:
     def __len__(self) -> int:
         return len(self.brightness)
 
+    @property
+    def middle(self) -> Values:
+        """Brightness energy in the two middle bands."""
+        return 0.3 * self.energy[:, 0, MIDDLE_LOW] + 0.7 * self.energy[:, 0, MIDDLE]
+
+    @property
+    def slope(self) -> Values:
+        """The strongest upper band of brightness over the weakest: near 1 for white noise alone."""
+        bands = np.stack([self.middle, self.energy[:, 0, HIGH], self.energy[:, 0, TOP]])
+        return bands.max(axis=0) / (bands.min(axis=0) + 1e-9)
+
+    @property
+    def least_slope(self) -> float:
+        return float(np.sort(self.slope)[: max(len(self) // 40, 3)].mean())
+
     def where(self, chosen: NDArray[Any]) -> Patches:
         return Patches(*(getattr(self, field.name)[chosen] for field in fields(self)))
 

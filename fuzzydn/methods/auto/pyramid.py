@@ -6,7 +6,6 @@ from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile
 
-REACH = 4
 QUARTER = np.float32(0.25)
 
 
@@ -16,7 +15,9 @@ def _halve(planes: Planes, out: Planes) -> None:
         for y in range(planes.shape[1] // 2):
             upper, lower, row = planes[c, 2 * y], planes[c, 2 * y + 1], out[c, y]
             for x in range(min(len(row), len(upper) // 2)):
-                row[x] = QUARTER * ((upper[2 * x] + lower[2 * x]) + (upper[2 * x + 1] + lower[2 * x + 1]))
+                row[x] = QUARTER * (
+                    (upper[2 * x] + lower[2 * x]) + (upper[2 * x + 1] + lower[2 * x + 1])
+                )
 
 
 @kernel
@@ -27,7 +28,11 @@ def _add_enlarged(small: Planes, line: Planes, planes: Planes) -> None:
     for c in range(planes.shape[0]):
         for y in range(2, planes.shape[1] // 2 * 2 - 2):
             side = 2 * (y & 1) - 1
-            middle, towards, away = small[c, y // 2], small[c, y // 2 + side], small[c, y // 2 - side]
+            middle, towards, away = (
+                small[c, y // 2],
+                small[c, y // 2 + side],
+                small[c, y // 2 - side],
+            )
             mean, row = line[0, 0], planes[c, y, 2:]
             for x in range(width):
                 mean[x] = own * middle[x] + near * towards[x] + far * away[x]

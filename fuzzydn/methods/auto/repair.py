@@ -5,28 +5,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto import first_guess, judgement
-from fuzzydn.methods.auto.grain_model import measure_grain
+from fuzzydn.methods.auto.grain_survey import measure_grain
 from fuzzydn.methods.auto.impulse_model import Impulses
+from fuzzydn.methods.auto.judgement import Evidence, Terms
 from fuzzydn.methods.auto.own_levels import exposure_map
-from fuzzydn.methods.auto.prediction import predict
+from fuzzydn.methods.auto.prediction import Fit, predict
+from fuzzydn.methods.auto.schedule import assumed_density, count_rounds, round_settings
 from fuzzydn.methods.auto.squares import clear_squares
 from fuzzydn.methods.auto.view import View
 
-TC = dict(u0=0.001, u1=0.001, r0=1.1, r1=90.0, r2=0.038, ra=15.0, dist2=0.43, gain=0.5, rob=0.003, floor=0.08, spread=0.0009, a0=2.6, a1=0.047, decay=0.5, bump=0.22, like=1e-5, step=1.0, distrust=0.95, censor=2.3, calm=100.0, gs=0.6, anchor=1.1, dg=1.5, boost=30.0, top=2e-3, rc=3, rounds=10)
-TG = TC | dict(u0=0.06, u1=0.02, gain=0.75, a1=0.3, decay=0.65, r2=0.005, ra=3.0, dist2=0.85, step=1.1, rc=2, like=0.003, censor=0.5, gs=0.15)
-GRAIN_ROUND = 2
+GRAIN_ROUNDS = (1, 3, 5)
+"""Before these the grain is measured anew, as long as there is any."""
 
 Prior = NDArray[np.float64]
-"""The chance of each set of channels being hit; bit c of the index stands for channel c."""
-
-
-@dataclass(frozen=True)
-class Repaired:
-    raster: Raster
-    density: float
+"""The chance of each set of channels being hit, numbered as in `likelihood`."""
 
 
 def _first_prior(density: float, channels: int) -> Prior:
@@ -42,65 +37,88 @@ def _density(prior: Prior) -> float:
     return float(prior @ hits / hits[-1])
 
 
-def _boosted(density: float, T) -> float:
-    return max(density, min(T["boost"] * density, T["top"]))
+def _with_density(prior: Prior, density: float) -> Prior:
+    hit = prior[1:] * (density / _density(prior))
+    return np.concatenate([[max(1 - hit.sum(), 1e-9)], hit])
 
 
-def _start(given: View, impulses: Impulses, T, chances) -> tuple[View, Raster]:
-    restored, degree = given.of(given.raster.blank()), given.raster.blank_levels(1, np.uint8)
-    density = _boosted(impulses.density, T)
+@dataclass(frozen=True)
+class _Source:
+    view: View
+    impulses: Impulses
+    exposure: Raster | None
+
+    def read(self, tile: Tile) -> tuple[Planes, Planes]:
+        """The given levels, and the chance that an impulse takes each."""
+        given = self.view.read(tile)
+        chance = self.impulses.chances(given)
+        if self.exposure is not None:
+            chance *= tile.read(self.exposure) * np.float32(1 / 255)
+        return given, chance
+
+
+@dataclass(frozen=True)
+class _State:
+    """The restoration so far, and each pixel's mean degree of being hit."""
+
+    restored: View
+    degree: Raster
+
+    @staticmethod
+    def blank(view: View) -> "_State":
+        return _State(view.of(view.raster.blank()), view.raster.blank_levels(1, np.uint8))
+
+    def write(self, tile: Tile, restored: Planes, degree: Planes) -> None:
+        self.restored.write(tile, restored)
+        tile.write(degree, self.degree)
+
+
+def _start(source: _Source, density: float) -> _State:
+    state = _State.blank(source.view)
 
     def work(tile: Tile) -> None:
-        planes, hit = first_guess.first_guess(*chances(tile), density)
-        restored.write(tile, planes)
-        tile.write(hit, degree)
+        state.write(tile, *first_guess.first_guess(*source.read(tile), density))
 
-    for_each_tile(given.raster, first_guess.reach(density), work)
-    return restored, degree
+    for_each_tile(state.degree, first_guess.reach(density), work)
+    return state
 
 
-def repair_impulses(given: View, impulses: Impulses, effort: str) -> tuple[View, Impulses]:
+def _round(
+    source: _Source, old: _State, prior: Prior, fit: Fit, terms: Terms
+) -> tuple[_State, Prior]:
+    new = _State.blank(source.view)
+
+    def work(tile: Tile) -> NDArray[np.int64]:
+        restored, degree = old.restored.read(tile), tile.read(old.degree)
+        seen = Evidence(*source.read(tile), restored, predict(restored, degree, fit), degree)
+        restored, degree, votes = judgement.judge(seen, prior, terms, tile.width)
+        new.write(tile, restored, degree)
+        return votes
+
+    votes = np.sum(for_each_tile(new.degree, judgement.REACH, work), axis=0)
+    return new, (votes + prior) / (votes + prior).sum()
+
+
+def repair_impulses(view: View, impulses: Impulses, effort: str) -> tuple[View, Impulses]:
+    """The repaired picture, and the impulses with their density as the repair found it."""
     if impulses.squares:
-        given = given.of(clear_squares(given))
+        view = view.of(clear_squares(view))
     if not impulses.density:
-        return given, impulses
-    channels = given.raster.channels
-    T = TC if channels == 3 else TG
-    exposure = exposure_map(given, impulses)
-
-    def chances(tile):
-        planes = given.read(tile)
-        chance = impulses.chances(planes)
-        if exposure is not None:
-            chance *= tile.read(exposure) * np.float32(1 / 255)
-        return planes, chance
-
-    restored, degree = _start(given, impulses, T, chances)
+        return view, impulses
+    channels = view.raster.channels
+    source = _Source(view, impulses, exposure_map(view, impulses))
+    drawing = source.exposure is not None
+    state = _start(source, assumed_density(impulses.density, channels))
     prior, variance = _first_prior(impulses.density, channels), 0.0
-    f = lambda *a: tuple(map(np.float32, a))
-    rounds = round({"fast": 2 + 12 * impulses.density, "balanced": 4 + 24 * impulses.density, "best": 8 + 48 * impulses.density}[effort])
+    rounds = count_rounds(effort, impulses.density)
     for number in range(rounds):
-        if (number == 1 or (variance and number in (3, 5))) and (grain := measure_grain(restored, impulses.density)):
-            variance = (grain.degree * grain.sigma) ** 2
-        a = T["decay"] ** (8 * number / (rounds - 1))
-        used = prior.copy()
-        used[1:] *= _boosted(_density(prior), T) / _density(prior)
-        if variance or exposure is not None:
-            used[1:] *= min(1, T['anchor'] * _boosted(impulses.density, T) / _density(used / used.sum()))
-        new, new_degree = given.of(given.raster.blank()), degree.blank()
-        last = number == rounds - 1
-
-        def work(tile: Tile):
-            planes, hit = restored.read(tile), tile.read(degree)
-            predicted = predict(planes, 1 - np.float32(T["dist2"] / 255) * hit, f(T["u0"], T["u1"]), f(T["r0"] + T["ra"] * a, T["r1"] * channels, T["r2"]))
-            tuning = f(T["gain"] * (1 if exposure is None else T['dg']), T["floor"] + T["a0"] * a + T["gs"] * variance, T["spread"] + T["a1"] * a, T["bump"], T["like"], 1 if last else T["step"], T["censor"], T["calm"] + 10 * variance, T["rob"] / channels)
-            levels, values = chances(tile)
-            planes, hit, counts = judgement.judge(levels, planes, predicted, 1 - np.float32(T["distrust"] / 255) * hit, values, used.astype(np.float32), tuning, T["rc"], f(*given.limits), tile.width)
-            new.write(tile, planes)
-            tile.write(hit, new_degree)
-            return counts
-
-        counts = np.sum(for_each_tile(given.raster, judgement.REACH, work), axis=0)
-        prior = counts / counts.sum() + 1e-9
-        restored, degree = new, new_degree
-    return restored, replace(impulses, density=_density(prior))
+        if number in GRAIN_ROUNDS and (variance or number == GRAIN_ROUNDS[0]):
+            grain = measure_grain(state.restored, impulses.density)
+            variance = (grain.degree * grain.sigma) ** 2 if grain else 0.0
+        # Grain, print and highlights pass for impulses, and would drive the density up and up.
+        most = (1.1 if variance or drawing else 2.5) * impulses.density
+        density = assumed_density(min(_density(prior), most), channels)
+        fit, terms = round_settings(view, number / (rounds - 1), impulses, variance, drawing)
+        state, prior = _round(source, state, _with_density(prior, density), fit, terms)
+    found = _density(prior) if impulses.density > 0.002 else impulses.density
+    return state.restored, replace(impulses, density=min(found, most))

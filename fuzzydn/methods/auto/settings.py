@@ -8,7 +8,9 @@ from fuzzydn.methods.parameters import choice, number, switch
 @dataclass(frozen=True)
 class Settings:
     effort: str = choice("balanced", ("fast", "balanced", "best"), "Time spent for quality.")
-    strength: float = number(1, 0, 2, "0 changes nothing; 1 removes the noise found; 2 smooths more.")
+    strength: float = number(
+        1, 0, 2, "0 changes nothing; 1 removes the noise found; 2 smooths more."
+    )
     sigma: float | None = number(None, 0, 255, "The grain's standard deviation; auto measures it.")
     impulses: bool | None = switch(None, "Repair specks and hot pixels; auto does if it finds any.")
     grain: bool | None = switch(None, "Remove grain; auto does if it finds any.")

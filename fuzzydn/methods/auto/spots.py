@@ -9,7 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import LANES, Lanes, any_lane, load, maximum, minimum, splat, store, where
+from fuzzydn.kernels.lanes import (
+    LANES,
+    Lanes,
+    any_lane,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    where,
+)
 from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
 

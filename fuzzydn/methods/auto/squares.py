@@ -13,7 +13,9 @@ LEAST_CONTRAST = 24.0
 
 
 @inline
-def _frame(planes: Planes, c: int, y: int, x: int, distance: int, level: Lanes, near: Lanes) -> tuple[Lanes, Lanes]:
+def _frame(
+    planes: Planes, c: int, y: int, x: int, distance: int, level: Lanes, near: Lanes
+) -> tuple[Lanes, Lanes]:
     """Of the frame around the square at (y, x): its mean, and how many are `near` `level`."""
     total, alike = splat(0.0), splat(0.0)
     for dy in range(-distance, distance + 2):
@@ -32,7 +34,10 @@ def _clear(planes: Planes, out: Planes) -> None:
             for x in columns(planes, REACH - 1):
                 a, b = load(planes, c, y, x), load(planes, c, y, x + 1)
                 d, e = load(planes, c, y + 1, x), load(planes, c, y + 1, x + 1)
-                low, high = minimum(minimum(a, b), minimum(d, e)), maximum(maximum(a, b), maximum(d, e))
+                low, high = (
+                    minimum(minimum(a, b), minimum(d, e)),
+                    maximum(maximum(a, b), maximum(d, e)),
+                )
                 level = 0.25 * (a + b + d + e)
                 around, _ = _frame(planes, c, y, x, 1, level, splat(0.0))
                 contrast = abs(level - around)
@@ -48,7 +53,13 @@ def _clear(planes: Planes, out: Planes) -> None:
                     for dx in range(2):
                         vertical = load(planes, c, y + 3 * dy - 1, x + dx)
                         fill = 0.5 * (vertical + load(planes, c, y + dy, x + 3 * dx - 1))
-                        store(where(square, fill, load(out, c, y + dy, x + dx)), out, c, y + dy, x + dx)
+                        store(
+                            where(square, fill, load(out, c, y + dy, x + dx)),
+                            out,
+                            c,
+                            y + dy,
+                            x + dx,
+                        )
 
 
 def clear_squares(source: View) -> Raster:

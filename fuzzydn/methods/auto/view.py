@@ -45,7 +45,9 @@ class View:
     def sample(self) -> Planes:
         """Some tens of thousands of levels, from all over the picture."""
         down, across = (max(1, side // 128) for side in self.raster.samples.shape[:2])
-        levels = self.raster.samples[::down, ::across].astype(np.float32).ravel() * np.float32(255 / self.raster.peak)
+        levels = self.raster.samples[::down, ::across].astype(np.float32).ravel() * np.float32(
+            255 / self.raster.peak
+        )
         return (levels - np.float32(self.low)) * np.float32(self.zoom)
 
     def write(self, tile: Tile, planes: Planes) -> None:

@@ -1,0 +1,39 @@
+"""Decides whether a picture has grain, and of which kind."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fuzzydn.methods.auto.correlated_grain import correlated_grain
+from fuzzydn.methods.auto.grain import Grain, degree_between
+from fuzzydn.methods.auto.patches import sample_patches
+from fuzzydn.methods.auto.view import View
+from fuzzydn.methods.auto.white_grain import white_in_brightness, white_in_each_channel
+
+FAINT = (2.2, 2.8)
+"""Grain fades in between these deviations, in steps of the stored values: every photograph has
+some, and it is not worth a change."""
+FINEST_STEP = 0.2
+LEAST_EVENNESS = 0.68
+
+
+def measure_grain(view: View, repaired: float = 0.0, *, insist: bool = False) -> Grain | None:
+    """`repaired` is the share of samples that were impulses. With `insist`, doubt counts as grain."""
+    sampled = sample_patches(view)
+    if sampled is None:
+        return None
+    live = sampled.where((sampled.energy[:, 0].sum(axis=1) > 1e-3) & (sampled.clipped < 0.65))
+    even = live.where(live.evenness > LEAST_EVENNESS)
+    if len(even) <= 0.02 * len(sampled):
+        return None
+    # Repair leaves no grain in its samples and trims the tails of the rest; its errors mimic some.
+    intact = 1 - min(repaired, 0.6)
+    even = replace(even, energy=even.energy * np.float32(intact**-1.8))
+    grain = white_in_each_channel(view, even) or white_in_brightness(view, even, 4 * repaired)
+    if not grain and repaired < 0.05 and (insist or len(even) > 0.2 * len(sampled)):
+        grain = correlated_grain(live)
+    if not grain or not (grain.degree or insist):
+        return None
+    step = max(view.step, FINEST_STEP) + 3 * repaired
+    degree = 1.0 if insist else grain.degree * degree_between(grain.visible / step, *FAINT)
+    return replace(grain, degree=degree, factors=grain.factors * intact**0.3)

@@ -1,0 +1,74 @@
+"""The shrinkage that each effort gives one tile, at each scale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzydn.kernels.raster import Planes
+from fuzzydn.methods.auto import matching
+from fuzzydn.methods.auto.grain import Figures
+from fuzzydn.methods.auto.groups import shrink_groups
+from fuzzydn.methods.auto.shrink import REACH, Lattice, Plane, Rule, shrink
+
+# Lattices mix odd and even places, and the second shares no block with the first: a pilot made of
+# the same blocks would repeat their noise.
+SPARSE = Lattice(4, (0, -1, -1, 1, -1, -1, 2, -1))
+FIRST = Lattice(4, (0, -1, 2, -1, -1, 1, -1, 3))
+SECOND = Lattice(4, (-1, 1, -1, 3, 2, -1, 0, -1))
+DENSE = Lattice(2, (0, 1, 0, 1, 0, 1, 0, 1))
+
+FUZZY = Rule(low=5.5, high=22, neighbours=1.2)
+WIENER = Rule(low=1, high=0, neighbours=0.2)
+# What each stage multiplies the variance by, in brightness and in the two colour planes.
+FUZZY_GAINS = (1.0, 1.2, 1.2)
+WIENER_GAINS = (0.6, 1.2, 1.2)
+GROUP_GAINS = (0.7, 2.0, 2.0)
+NOISE_IN_GUIDE = 0.7
+"""Blocks are matched on the pilot with most of the noise put back, which finds finer likenesses."""
+
+
+def _unfiltered(planes: Planes, factors: Figures) -> Planes:
+    """Room for the result, with the planes that are to be left alone already in it."""
+    return np.empty_like(planes) if factors.all() else planes.copy()
+
+
+def _fuzzy(planes: Planes, variance: Plane, factors: Figures, lattice: Lattice = SPARSE) -> Planes:
+    out = _unfiltered(planes, factors)
+    for c in np.flatnonzero(factors):
+        shrink(planes[c], None, variance, factors[c] * FUZZY_GAINS[c], FUZZY, lattice, 0, out[c])
+    return out
+
+
+def _fuzzy_then_wiener(planes: Planes, variance: Plane, factors: Figures) -> Planes:
+    pilot, out = _fuzzy(planes, variance, factors, FIRST), _unfiltered(planes, factors)
+    for c in np.flatnonzero(factors):
+        factor = factors[c] * WIENER_GAINS[c]
+        shrink(planes[c], pilot[c], variance, factor, WIENER, SECOND, REACH, out[c])
+    return out
+
+
+def _fuzzy_then_groups(planes: Planes, variance: Plane, factors: Figures) -> Planes:
+    pilot, out = _fuzzy(planes, variance, factors, DENSE), _unfiltered(planes, factors)
+    rim = REACH + matching.SEARCH
+    guide = pilot[0] + np.float32(NOISE_IN_GUIDE) * (planes[0] - pilot[0])
+    matches = matching.similar_blocks(guide, rim)
+    for c in np.flatnonzero(factors):
+        factor = factors[c] * GROUP_GAINS[c]
+        shrink_groups(planes[c], pilot[c], variance, factor, matches, rim, out[c])
+    return out
+
+
+@dataclass(frozen=True)
+class Stages:
+    """`run` takes opponent planes, a variance map and a factor per plane."""
+
+    run: Callable[[Planes, Plane, Figures], Planes]
+    margin: int
+
+
+# One more `REACH` than the stages spoil, for taking in the coarser scale.
+_ONE = Stages(_fuzzy, 2 * REACH)
+_TWO = Stages(_fuzzy_then_wiener, 3 * REACH)
+_NON_LOCAL = Stages(_fuzzy_then_groups, 3 * REACH + 2 * matching.SEARCH)
+BY_SCALE = {"fast": (_ONE, _ONE, _ONE), "balanced": (_TWO, _TWO, _ONE), "best": (_NON_LOCAL,) * 3}
