@@ -39,7 +39,7 @@ def _with_colour_differences(planes: Planes) -> Planes:
 
 
 def _count_spots(view: View) -> tuple[Counts, NDArray[np.float32]]:
-    """`[plane, shape, ring]`: spots with at least that room. And each single one's level and room."""
+    """`[plane, shape, ring]`: spots with that room or more. And each single's level and room."""
     channels = view.raster.channels
 
     def work(tile: Tile) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
@@ -47,7 +47,7 @@ def _count_spots(view: View) -> tuple[Counts, NDArray[np.float32]]:
         counts = np.zeros((len(planes), 3 * PER_SHAPE), np.intp)
         marks = spots.mark_spots(planes, view.limits)
         if marks is None:
-            return counts, np.empty((0, 2))
+            return counts, np.empty((0, 2), np.float32)
         places = np.nonzero(tile.core(marks) > 0)
         found = tile.core(marks)[places].astype(np.intp)
         np.add.at(counts, (places[0], found), 1)
@@ -96,14 +96,16 @@ class _Tally:
             # The picture has dots of its own, so only those in the widest room count.
             rates = found / room
             for wide in range(ring, OPEN - 1, -1):
-                if found[ring] and found[wide] >= 3 and rates[wide] >= 0.4 * rates[wide - 1]:
+                steady = rates[wide] >= max(0.4 * rates[wide - 1], 0.05 * rates[0])
+                if steady and found[ring] and found[wide] >= 3:
                     return float(rates[wide])
             return 0.0
         crowded = expected[OPEN] < 6 and found[0] >= 12 + GRAIN_SINGLES * samples
         if not (crowded or found[OPEN] >= 3 or found[WIDE] >= 1):
             return 0.0
         ring = int(np.flatnonzero(found[: ring + 1] >= 10).max(initial=0))
-        return float(found[ring] / room[ring])
+        # A speck or two say nothing of more in the texture.
+        return float(found[ring] / room[ring]) * (1 if found[0] >= 3 else 0.01)
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,8 @@ def _single_density(own: _Spots, colour: _Spots | None, samples: int) -> float:
     any_shape = own.tally(slice(None))
     loose_rate = float(any_shape.found[0] / any_shape.room[0])
     # Crowded impulses are seldom single.
-    if loose_rate > 0.08 and any_shape.found[0] >= 25:
+    even = any_shape.found[1] + 4 > 0.2 * loose_rate * any_shape.room[1]
+    if loose_rate > 0.08 and any_shape.found[0] >= 25 and even:
         return min(loose_rate, 0.5)
     if density > COMMON:
         return min(loose_rate, 2 * density)

@@ -1,4 +1,4 @@
-"""Measures grain that demosaicing, compression or a scanner has smeared, and tells it from texture."""
+"""Measures grain that a camera, scanner or codec has smeared, and tells it from texture."""
 
 import numpy as np
 
@@ -17,13 +17,18 @@ from fuzzydn.methods.auto.patches import HIGH, LOW, MIDDLE_LOW, Patches
 MOST_RISE = 1.45
 MOST_OVER_FLOOR = 10
 """Noise is everywhere: no tone has more than this times the variance of the flattest patches."""
+RADII = 2 * np.hypot(*np.mgrid[:8, :8])
+"""The frequencies of a block, in those of a patch."""
+BAND_CENTRES = (4.2, 5.6, 8.5, 12, 16)
+LEAST_SHAPE = 0.15
 COLOUR_PER_LUMA = np.array([0.8, 1.05, 1.3])
 """By scale. More than this is the picture's own colour, unless the flattest patches have it too."""
 
 
 def _could_be_noise(patches: Patches) -> Patches:
     luma = patches.energy[:, 0]
-    return patches.where((patches.evenness > 0.75) & (luma[:, LOW] < 5 * luma[:, MIDDLE_LOW]))
+    gaussian = (patches.evenness > 0.75) & (patches.evenness < 0.86)
+    return patches.where(gaussian & (luma[:, LOW] < 5 * luma[:, MIDDLE_LOW]))
 
 
 def _by_colour(patches: Patches, likely: Patches) -> float:
@@ -51,6 +56,14 @@ def _factors(patches: Patches, curve: Curve, spectra: Figures) -> Figures:
     return np.transpose([luma, *(np.minimum(colour, most) for colour in colours)])
 
 
+def _shapes(spectra: Figures) -> Figures:
+    """Halfway between white and the measured spectrum: the noise goes and fine detail stays."""
+    shapes = [
+        np.interp(RADII, BAND_CENTRES, spectrum / (spectrum[LOW] + 1e-9)) for spectrum in spectra
+    ]
+    return np.sqrt(np.clip(shapes, LEAST_SHAPE**2, 1))
+
+
 def correlated_grain(patches: Patches) -> Grain | None:
     likely = _could_be_noise(patches)
     if len(likely) < 0.05 * len(patches):
@@ -62,4 +75,5 @@ def correlated_grain(patches: Patches) -> Grain | None:
     sigma = float(np.sqrt(variance * (spectra @ BAND_SHARES).mean()))
     visible = float(np.sqrt(variance * spectra[:, MIDDLE_LOW:HIGH].mean()))
     degree = 1 - (1 - _by_colour(patches, likely)) * (1 - _by_shape(patches, likely, spectra[0]))
-    return Grain("correlated", sigma, visible, curve, _factors(patches, curve, spectra), degree)
+    factors = _factors(patches, curve, spectra)
+    return Grain("correlated", sigma, visible, curve, factors, degree, shapes=_shapes(spectra))

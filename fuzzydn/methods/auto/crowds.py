@@ -55,7 +55,7 @@ def _saturating(crosses: Crosses) -> Impulses | None:
 
 
 def _scattering(crosses: Crosses) -> Impulses | None:
-    """Neighbours that either agree or differ wildly, all over the picture; grain fills the between."""
+    """Neighbours that agree or else differ wildly, everywhere; grain would fill the between."""
     steps = abs(crosses.sides[::2] - crosses.centre)
     far = float(np.mean(steps > FAR))
     if not 0.15 < far < 0.7:

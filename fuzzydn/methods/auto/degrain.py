@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.clipping import correction_table, undo_clipping
@@ -46,13 +47,13 @@ def _cleaned_half(source: Raster, read: Reader, curve: Curve, scales: Scales) ->
 
 def _clean(source: Raster, read: Reader, write: Writer, curve: Curve, scales: Scales) -> None:
     """`read` gives a tile of `source` in the opponent basis, and `write` takes it back."""
-    (stages, factors), *coarser = scales
+    (stages, spectra), *coarser = scales
     halves = coarser and min(source.height, source.width) >= SMALLEST_HALVED
     coarse = _cleaned_half(source, read, curve, coarser) if halves else None
 
     def work(tile: Tile) -> None:
         planes = read(tile)
-        planes = stages.run(planes, variance_map(planes, curve), factors)
+        planes = stages.run(planes, variance_map(planes, curve), spectra)
         if coarse is not None:
             take_low_frequencies(planes, tile, coarse)
         write(tile, planes)
@@ -63,8 +64,8 @@ def _clean(source: Raster, read: Reader, write: Writer, curve: Curve, scales: Sc
 def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) -> Raster:
     """`strengths` scale the deviation of each opponent channel; 0 leaves the channel alone."""
     target = source.of(source.raster.blank())
-    ends = tuple(sigma * min(strengths[0], 1) for sigma in grain.clipped)
-    table = correction_table(source.limits, ends) if any(ends) else None
+    low, high = np.multiply(grain.clipped, min(strengths[0], 1))
+    table = correction_table(source.limits, (low, high)) if low or high else None
 
     def write(tile: Tile, planes: Planes) -> None:
         from_opponent(planes)
@@ -74,6 +75,9 @@ def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) ->
 
     factors = grain.factors * strengths**2
     factors[factors * grain.curve.max() < LEAST_VARIANCE] = 0
-    scales = list(zip(BY_SCALE[effort], factors, strict=True))
+    spectra = factors[:, :, None, None] * np.ones((SIDE, SIDE))
+    if grain.shapes is not None:
+        spectra[0] *= grain.shapes
+    scales = list(zip(BY_SCALE[effort], spectra, strict=True))
     _clean(source.raster, lambda tile: to_opponent(source.read(tile)), write, grain.curve, scales)
     return target.raster

@@ -53,7 +53,7 @@ def _vote(
     radius: int,
     window: Window,
     chance: Planes,
-    odds: np.float32,
+    odds: float,
     out: Planes,
 ) -> None:
     offsets, closeness = window
@@ -126,8 +126,8 @@ def reach(density: float) -> int:
 def first_guess(given: Planes, chance: Planes, density: float) -> tuple[Planes, Planes]:
     """The restored planes, and each pixel's mean degree of being hit, from 0 to 255."""
     radius, votes = _plan(density)
-    trust = 1 / (1 + np.float32(SPIKE_DOUBT * density) * chance)
-    odds = np.float32(density / (1 - density))
+    trust = np.reciprocal(1 + np.float32(SPIKE_DOUBT * density) * chance, dtype=np.float32)
+    odds = density / (1 - density)
     for _ in range(votes):
         voted = np.zeros_like(given)
         _vote(given, trust, radius, _window(radius, VOTE_WIDTH), chance, odds, voted)

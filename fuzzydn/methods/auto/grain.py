@@ -22,7 +22,7 @@ class Grain:
 
     `sigma` is the deviation per sample and `visible` that of the middle frequencies. `degree` says
     how far this is noise worth removing. `clipped` holds the deviations of noise that was clipped
-    at the two ends of the range.
+    at the two ends of the range, and `shapes[channel]` scales the finest scale's 8 x 8 frequencies.
     """
 
     kind: str
@@ -32,6 +32,7 @@ class Grain:
     factors: Figures
     degree: float = 1.0
     clipped: tuple[float, float] = (0.0, 0.0)
+    shapes: Figures | None = None
 
 
 def degree_between(value: float, none: float, full: float) -> float:

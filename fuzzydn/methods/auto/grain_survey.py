@@ -6,7 +6,8 @@ import numpy as np
 
 from fuzzydn.methods.auto.correlated_grain import correlated_grain
 from fuzzydn.methods.auto.grain import Grain, degree_between
-from fuzzydn.methods.auto.patches import sample_patches
+from fuzzydn.methods.auto.noise_curve import variance_at
+from fuzzydn.methods.auto.patches import TOP, Patches, sample_patches
 from fuzzydn.methods.auto.view import View
 from fuzzydn.methods.auto.white_grain import white_in_brightness, white_in_each_channel
 
@@ -17,8 +18,14 @@ FINEST_STEP = 0.2
 LEAST_EVENNESS = 0.68
 
 
+def _is_everywhere(white: Grain, patches: Patches, share: float) -> bool:
+    """Some texture is white too; but noise leaves no patch much quieter than itself."""
+    expected = share * variance_at(white.curve, patches.brightness)
+    return bool(np.quantile(patches.energy[:, 0, TOP] / (expected + 1e-12), 0.12) > 0.45)
+
+
 def measure_grain(view: View, repaired: float = 0.0, *, insist: bool = False) -> Grain | None:
-    """`repaired` is the share of samples that were impulses. With `insist`, doubt counts as grain."""
+    """`repaired` is the share that were impulses. With `insist`, doubt counts as grain."""
     sampled = sample_patches(view)
     if sampled is None:
         return None
@@ -28,8 +35,11 @@ def measure_grain(view: View, repaired: float = 0.0, *, insist: bool = False) ->
         return None
     # Repair leaves no grain in its samples and trims the tails of the rest; its errors mimic some.
     intact = 1 - min(repaired, 0.6)
-    even = replace(even, energy=even.energy * np.float32(intact**-1.8))
-    grain = white_in_each_channel(view, even) or white_in_brightness(view, even, 4 * repaired)
+    restored = replace(even, energy=even.energy * np.float32(intact**-1.8))
+    grain = white_in_each_channel(view, restored)
+    grain = grain or white_in_brightness(view, restored, tolerance=4 * repaired)
+    if grain and not _is_everywhere(grain, live, intact**1.8):
+        grain = None
     if not grain and repaired < 0.05 and (insist or len(even) > 0.2 * len(sampled)):
         grain = correlated_grain(live)
     if not grain or not (grain.degree or insist):

@@ -19,7 +19,7 @@ from fuzzydn.kernels.lanes import (
     total,
 )
 from fuzzydn.methods.auto.matching import GROUP, STEP, offsets
-from fuzzydn.methods.auto.shrink import BLOCK_MEAN, WINDOW, Plane
+from fuzzydn.methods.auto.shrink import BLOCK_MEAN, WINDOW, Plane, precision_of
 
 SIZE = GROUP * SIDE
 BOTH = 2 * SIZE
@@ -52,7 +52,7 @@ def _analyse(plane: Plane, places: NDArray[np.int64], group: Stack, at: int) -> 
 
 @inline
 def _add(
-    group: Stack, places: NDArray[np.int64], weight: np.float32, sums: Plane, corners: Plane
+    group: Stack, places: NDArray[np.int64], weight: float, sums: Plane, corners: Plane
 ) -> None:
     block = stack(SIDE)
     for k in range(0, SIZE, GROUP):
@@ -87,10 +87,10 @@ def _normalise(sums: Plane, corners: Plane, row: Plane) -> None:
 
 
 @inline
-def _wiener(groups: Stack, precision: Lanes) -> np.float32:
+def _wiener(groups: Stack, precision: Plane, scale: Lanes) -> float:
     """Shrink the first group by the energies of the second, and give the result's weight."""
-    for k in range(SIZE, BOTH):
-        groups[k] *= groups[k] * precision
+    for k in range(SIZE):
+        groups[SIZE + k] *= groups[SIZE + k] * scale * load(precision, k // GROUP, 0)
     kept = splat(0.0)
     for frequency in range(SIDE):
         own = SIZE + frequency * GROUP
@@ -105,14 +105,14 @@ def _wiener(groups: Stack, precision: Lanes) -> np.float32:
                 gain = maximum(gain, load(BLOCK_MEAN, 0))
             groups[own - SIZE + member] *= gain
             kept += gain * gain
-    return np.float32(1) / np.float32(total(kept))
+    return (1.0 / splat(total(kept)))[0]
 
 
 @kernel
 def _shrink_groups(
     pair: tuple[Plane, Plane],
     variance: Plane,
-    factor: np.float32,
+    precision: Plane,
     matches: NDArray[np.int32],
     offsets: NDArray[np.int64],
     rim: int,
@@ -132,7 +132,7 @@ def _shrink_groups(
             for side in range(2):
                 _analyse(pair[side], places, groups, side * SIZE)
             level = variance[y + 4, x + 4] if variance.shape[0] > 1 else variance[0, 0]
-            weight = _wiener(groups, 1.0 / splat(factor * level))
+            weight = _wiener(groups, precision, 1.0 / splat(level))
             _add(groups, places, weight, out, corners)
     _normalise(out, corners, row)
 
@@ -141,7 +141,7 @@ def shrink_groups(
     noisy: Plane,
     pilot: Plane,
     variance: Plane,
-    factor: float,
+    spectrum: NDArray[np.float64],
     matches: NDArray[np.int32],
     rim: int,
     out: Plane,
@@ -151,5 +151,5 @@ def shrink_groups(
     places, row = np.empty((GROUP, 2), np.int64), np.empty_like(noisy[:1])
     pair, corners = (noisy, pilot), np.zeros_like(noisy)
     _shrink_groups(
-        pair, variance, np.float32(factor), matches, offsets(), rim, places, corners, row, out
+        pair, variance, precision_of(spectrum), matches, offsets(), rim, places, corners, row, out
     )

@@ -16,7 +16,7 @@ MOST_DENSITY = 0.97
 
 @dataclass(frozen=True)
 class Impulses:
-    """`density` is the share of single samples hit; `squares` is that of samples in 2 x 2 clumps."""
+    """The share of samples hit singly, that in 2 x 2 `squares`, and favoured (level, share)s."""
 
     density: float
     squares: float = 0.0
@@ -42,9 +42,7 @@ class Impulses:
         """For each sample, the chance that an impulse takes its level."""
         out = np.empty_like(planes)
         spikes = np.array(self.spikes, np.float32).reshape(-1, 2)
-        _chances(
-            planes.reshape(-1), np.float32((1 - self.spike_share) / 256), spikes, out.reshape(-1)
-        )
+        _chances(planes.reshape(-1), (1 - self.spike_share) / 256, spikes, out.reshape(-1))
         return out
 
 
@@ -57,7 +55,7 @@ def find_spikes(levels: NDArray[np.float32]) -> tuple[tuple[float, float], ...]:
 
 
 @kernel
-def _chances(levels: Planes, usual: np.float32, spikes: Planes, out: Planes) -> None:
+def _chances(levels: Planes, usual: float, spikes: Planes, out: Planes) -> None:
     for x in range(0, len(levels), LANES):
         chance = splat(usual)
         for k in range(len(spikes)):

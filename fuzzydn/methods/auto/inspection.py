@@ -44,6 +44,7 @@ def inspect_image(image: NDArray[Any], layout: Layout | None = None) -> dict[str
         found = diagnose(group.raster, Settings())
         findings.append((_kinds(found), found.density, found.sigma, _plan(found)))
     kinds, _, _, plan = max(findings, key=lambda finding: (len(finding[0]), *finding[1:3]))
-    density, sigma = (float(f"{fmean(finding[k] for finding in findings):.4g}") for k in (1, 2))
+    _, densities, sigmas, _ = zip(*findings, strict=True)
+    density, sigma = (float(f"{fmean(figures):.4g}") for figures in (densities, sigmas))
     noise = "+".join(kinds) or "none"
     return {"noise": noise, "impulse_density": density, "sigma": sigma, "plan": plan}

@@ -1,4 +1,4 @@
-"""Gives each sample its degree of being an impulse, and moves it that far towards its prediction."""
+"""Gives each sample its degree of being an impulse, and moves it that far to its prediction."""
 
 from typing import NamedTuple
 
@@ -175,7 +175,7 @@ def _judge(
             whole, hits = splat(1e-37), splat(0.0)
             for s in range(sets):
                 whole += weights[s]
-                hits += weights[s] * np.float32((s & 1) + (s >> 1 & 1) + (s >> 2))
+                hits += weights[s] * ((s & 1) + (s >> 1 & 1) + (s >> 2))
             share = 1.0 / whole
             store(hits * share * (255.0 if channels == 1 else 85.0), degree, 0, y, x)
             in_core = load(LANE_NUMBERS, 0) < REACH + width - x
@@ -196,7 +196,7 @@ def _judge(
 def judge(
     seen: Evidence, prior: NDArray[np.float64], terms: Terms, width: int
 ) -> tuple[Planes, Planes, NDArray[np.int64]]:
-    """For a tile whose core has this `width`: the new restoration and degree, and the sets' votes."""
+    """For a tile whose core has this `width`: the new restoration, the degree and the votes."""
     out, degree = np.empty_like(seen.given), np.empty_like(seen.degree)
     votes = np.zeros(len(prior), np.int64)
     rows_kept = new_rows(7 if len(out) == 3 else 2, out.shape[2])

@@ -32,7 +32,7 @@ def _one_channel(error: Lanes, precision: Lanes) -> Lanes:
 
 @inline
 def weigh_grey(error: Stack, scale: Stack, chance: Stack, weights: Stack, excess: Stack) -> None:
-    """Multiply `weights` by each set's likelihood; `excess` is the weighted sum of what to remove."""
+    """Multiply `weights` by each set's likelihood; `excess` sums, so weighted, what to remove."""
     weights[0] *= _one_channel(error[0], 1.0 / scale[0])
     weights[1] *= chance[0]
     excess[0] = weights[1] * error[0]

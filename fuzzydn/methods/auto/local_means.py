@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzydn.kernels.jit import inline
-from fuzzydn.kernels.lanes import LANES, load, store
+from fuzzydn.kernels.lanes import LANES, load, splat, store
 from fuzzydn.kernels.raster import Planes
 
 RING_ROWS = 8
@@ -22,7 +22,7 @@ def new_rows(count: int, width: int) -> tuple[Planes, Planes]:
 def mean_around(ring: Planes, y: int, radius: int, means: Planes) -> None:
     """The means on row `y`, once `ring` holds the rows within `radius`, which is 2 or 3."""
     count, _, width = ring.shape
-    share = np.float32(1 / ((2 * radius + 1) ** 2 - 1))
+    share = splat(1 / ((2 * radius + 1) ** 2 - 1))
     for k in range(count):
         for x in range(0, width - LANES, LANES):
             column = load(ring, k, (y - 1) & RING, x) + load(ring, k, (y + 1) & RING, x)

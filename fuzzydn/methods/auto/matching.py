@@ -81,7 +81,7 @@ def _match(
 
 
 def similar_blocks(plane: Plane, rim: int) -> NDArray[np.int32]:
-    """`[row, rank, column]`: numbers into `offsets()`, for the blocks that start `rim` or more in."""
+    """`[row, rank, column]`: numbers into `offsets()`, for the blocks `rim` or more inside."""
     height, width = plane.shape
     count_down, count_across = ((side - 2 * rim - 8) // STEP + 1 for side in plane.shape)
     phases = np.zeros((STEP, height, width // STEP + LANES), np.float32)

@@ -14,7 +14,7 @@ Curve = NDArray[np.float64]
 """A variance at each knot."""
 
 
-def floor_of(energies: NDArray[np.float32]) -> tuple[float, int]:
+def floor_of(energies: NDArray[np.floating]) -> tuple[float, int]:
     """The level of the lowest crowd of energies, and how many belong to it."""
     ordered = np.sort(energies)
     level, crowd = 1.2 * float(ordered[len(ordered) // 12]), ordered[:0]

@@ -32,7 +32,7 @@ Shares = NDArray[np.float64]
 
 
 @kernel
-def _patterns(planes: Planes, level: np.float32, out: Planes) -> None:
+def _patterns(planes: Planes, level: float, out: Planes) -> None:
     """Number each neighbourhood by how far its samples are from `level`."""
     for c in range(planes.shape[0]):
         for y in rows(planes, REACH):
@@ -52,7 +52,7 @@ def _patterns(planes: Planes, level: np.float32, out: Planes) -> None:
 def _look(planes: Planes, tile: Tile, level: float) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
     """For the tile's core: each sample's pattern, and whether it has `level`."""
     numbers = np.empty_like(planes)
-    _patterns(planes, np.float32(level), numbers)
+    _patterns(planes, float(level), numbers)
     return tile.core(numbers).astype(np.intp), abs(tile.core(planes) - level) < SPIKE_WIDTH
 
 
@@ -98,7 +98,7 @@ def _count_patterns(view: View, level: float) -> Counts:
 
 
 def _exposure_table(counts: Counts, rate: float) -> NDArray[np.float32]:
-    """By pattern: from 0 where the level is surely the picture's to 255 where impulses explain it."""
+    """By pattern: 0 where the level is surely the picture's, 255 where impulses explain it."""
     absent, present = counts
 
     def share(present: Counts, absent: Counts, usual: Shares | float) -> Shares:

@@ -41,7 +41,7 @@ class Patches:
     `energy[patch, opponent channel, band]` is the mean squared DCT coefficient, which for white
     noise is its variance. `evenness` is the mean step between neighbours over the root of its mean
     square: 0.8 for Gaussian noise, less for edges, print and specks. `own_colour` is the low-band
-    colour energy that does not just follow brightness. `clipped` is the share of samples at a limit.
+    colour energy that does not follow brightness. `clipped` is the share of samples at a limit.
     """
 
     brightness: Values

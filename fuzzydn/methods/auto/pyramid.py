@@ -42,8 +42,8 @@ def _add_enlarged(small: Planes, line: Planes, planes: Planes) -> None:
 
 
 def half_tile(tile: Tile) -> Tile:
-    sides = ((side + 1) // 2 for side in (tile.height, tile.width))
-    return Tile(tile.top // 2, tile.left // 2, *sides, tile.margin // 2)
+    height, width = (tile.height + 1) // 2, (tile.width + 1) // 2
+    return Tile(tile.top // 2, tile.left // 2, height, width, tile.margin // 2)
 
 
 def halve(planes: Planes, like: Planes | None = None) -> Planes:

@@ -4,7 +4,7 @@ The blocks of one row share their vertical transform. A *strip* holds it: for ea
 plane, eight vertical frequencies as lanes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,7 +57,7 @@ class Lattice(NamedTuple):
 
 
 @inline
-def analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
+def _analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
     block = stack(SIDE)
     for x in range(0, plane.shape[1], LANES):
         for k in range(SIDE):
@@ -69,7 +69,7 @@ def analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
 
 
 @inline
-def block_spectrum(strip: Plane, x: int, block: Stack) -> None:
+def _block_spectrum(strip: Plane, x: int, block: Stack) -> None:
     for k in range(SIDE):
         block[k] = load(strip, x + k, 0)
     dct(block, 0)
@@ -95,10 +95,10 @@ def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights:
 
 
 @inline
-def _energies(block: Stack, scale: Lanes, share: float, energy: Stack) -> None:
+def _energies(block: Stack, precision: Plane, scale: Lanes, share: float, energy: Stack) -> None:
     capped = stack(SIDE)
     for k in range(SIDE):
-        energy[k] = block[k] * block[k] * scale
+        energy[k] = block[k] * block[k] * load(precision, k, 0) * scale
         capped[k] = minimum(energy[k], NEIGHBOUR_CAP)
     for k in range(SIDE):
         across = capped[abs(k - 1)] + capped[SIDE - 1 - abs(SIDE - 2 - k)]
@@ -110,8 +110,8 @@ def _shrink(
     noisy: Plane,
     pilot: Plane,
     variance: Plane,
-    factor: np.float32,
-    rule: tuple[np.float32, np.float32, np.float32],
+    precision: Plane,
+    rule: tuple[Any, Any, Any],
     lattice: tuple[int, tuple[int, ...], int],
     strips: NDArray[np.float32],
     block_weights: Plane,
@@ -124,25 +124,25 @@ def _shrink(
     has_pilot, has_map = pilot.shape[0] > 0, variance.shape[0] > 1
     noisy_strip, pilot_strip, sum_strip = strips[0], strips[1], strips[2]
     block, guide, gain = stack(SIDE), stack(SIDE), stack(SIDE)
-    scale = np.float32(1) / (factor * variance[0, 0])
+    scale = np.float32(1) / variance[0, 0]
     for y in range(rim, height - SIDE - rim + 1):
         stagger = starts[y % SIDE]
         if stagger < 0:
             continue
-        analyse_strip(noisy, y, noisy_strip)
+        _analyse_strip(noisy, y, noisy_strip)
         if has_pilot:
-            analyse_strip(pilot, y, pilot_strip)
+            _analyse_strip(pilot, y, pilot_strip)
         for x in range(rim + stagger, width - SIDE - rim + 1, across):
             if has_map:
-                scale = np.float32(1) / (factor * variance[y + SIDE // 2, x + SIDE // 2])
-            block_spectrum(noisy_strip, x, block)
+                scale = np.float32(1) / variance[y + SIDE // 2, x + SIDE // 2]
+            _block_spectrum(noisy_strip, x, block)
             if has_pilot:
-                block_spectrum(pilot_strip, x, guide)
-                _energies(guide, splat(scale), share, gain)
+                _block_spectrum(pilot_strip, x, guide)
+                _energies(guide, precision, splat(scale), share, gain)
                 for k in range(SIDE):
                     gain[k] = gain[k] / (gain[k] + low)
             else:
-                _energies(block, splat(scale), share, gain)
+                _energies(block, precision, splat(scale), share, gain)
                 for k in range(SIDE):
                     rest = 1.0 - minimum(maximum((gain[k] - low) * slope, 0.0), 1.0)
                     gain[k] = 1.0 - rest * rest
@@ -151,7 +151,7 @@ def _shrink(
             for k in range(SIDE):
                 block[k] *= gain[k]
                 kept += gain[k] * gain[k]
-            weight = np.float32(1) / total(kept)
+            weight = (1.0 / splat(total(kept)))[0]
             block_weights[0, SIDE + x] = weight
             inverse_dct(block, 0)
             for k in range(SIDE):
@@ -166,11 +166,16 @@ def _shrink(
 _NO_PILOT = np.empty((0, 0), np.float32)
 
 
+def precision_of(spectrum: NDArray[np.float64]) -> Plane:
+    """In the layout of a transformed block."""
+    return np.ascontiguousarray(1 / spectrum.T, np.float32)
+
+
 def shrink(
     noisy: Plane,
     pilot: Plane | None,
     variance: Plane,
-    factor: float,
+    spectrum: NDArray[np.float64],
     rule: Rule,
     lattice: Lattice,
     rim: int,
@@ -178,8 +183,8 @@ def shrink(
 ) -> None:
     """Shrink the noise of one plane of a tile into `out`, spoiling the outer `rim` + `REACH`.
 
-    The noise variance is `factor` times `variance`: a map read at each block's centre, or 1 x 1.
-    The tile's margin and `rim` are multiples of 8, so that the lattice lines up between tiles.
+    The noise variance is `spectrum`, by frequency, times `variance`: a map read at each block's
+    centre, or 1 x 1. The tile's margin and `rim` are multiples of 8, so that lattices line up.
     """
     width = noisy.shape[1]
     out.fill(0)
@@ -188,7 +193,7 @@ def shrink(
         noisy,
         _NO_PILOT if pilot is None else pilot,
         variance,
-        np.float32(factor),
+        precision_of(spectrum),
         (np.float32(rule.low), np.float32(slope), np.float32(rule.neighbours / 4)),
         (*lattice, rim),
         np.zeros((3, width, LANES), np.float32),

@@ -30,7 +30,7 @@ LOOSE, SINGLE, SQUARE = range(3)
 """A spot's shape: one sharp sample, a sharp 2 x 2, or anything else."""
 PER_SHAPE = 8
 
-Limits = tuple[np.float32, np.float32]
+Limits = tuple[float, float]
 Span = tuple[Lanes, Lanes]
 
 
@@ -130,7 +130,7 @@ def _openness(planes: Planes, limits: Limits, starts: NDArray[np.intp], shares: 
 
 
 def _inside(limits: tuple[float, float]) -> Limits:
-    return np.float32(limits[0] + 1e-3), np.float32(limits[1] - 1e-3)
+    return limits[0] + 1e-3, limits[1] - 1e-3
 
 
 def mark_spots(planes: Planes, limits: tuple[float, float]) -> Planes | None:

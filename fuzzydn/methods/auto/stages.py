@@ -28,40 +28,40 @@ NOISE_IN_GUIDE = 0.7
 """Blocks are matched on the pilot with most of the noise put back, which finds finer likenesses."""
 
 
-def _unfiltered(planes: Planes, factors: Figures) -> Planes:
+def _unfiltered(planes: Planes, spectra: Figures) -> Planes:
     """Room for the result, with the planes that are to be left alone already in it."""
-    return np.empty_like(planes) if factors.all() else planes.copy()
+    return np.empty_like(planes) if spectra.all() else planes.copy()
 
 
-def _fuzzy(planes: Planes, variance: Plane, factors: Figures, lattice: Lattice = SPARSE) -> Planes:
-    out = _unfiltered(planes, factors)
-    for c in np.flatnonzero(factors):
-        shrink(planes[c], None, variance, factors[c] * FUZZY_GAINS[c], FUZZY, lattice, 0, out[c])
+def _fuzzy(planes: Planes, variance: Plane, spectra: Figures, lattice: Lattice = SPARSE) -> Planes:
+    out = _unfiltered(planes, spectra)
+    for c in np.flatnonzero(spectra[:, 0, 0]):
+        shrink(planes[c], None, variance, spectra[c] * FUZZY_GAINS[c], FUZZY, lattice, 0, out[c])
     return out
 
 
-def _fuzzy_then_wiener(planes: Planes, variance: Plane, factors: Figures) -> Planes:
-    pilot, out = _fuzzy(planes, variance, factors, FIRST), _unfiltered(planes, factors)
-    for c in np.flatnonzero(factors):
-        factor = factors[c] * WIENER_GAINS[c]
-        shrink(planes[c], pilot[c], variance, factor, WIENER, SECOND, REACH, out[c])
+def _fuzzy_then_wiener(planes: Planes, variance: Plane, spectra: Figures) -> Planes:
+    pilot, out = _fuzzy(planes, variance, spectra, FIRST), _unfiltered(planes, spectra)
+    for c in np.flatnonzero(spectra[:, 0, 0]):
+        spectrum = spectra[c] * WIENER_GAINS[c]
+        shrink(planes[c], pilot[c], variance, spectrum, WIENER, SECOND, REACH, out[c])
     return out
 
 
-def _fuzzy_then_groups(planes: Planes, variance: Plane, factors: Figures) -> Planes:
-    pilot, out = _fuzzy(planes, variance, factors, DENSE), _unfiltered(planes, factors)
+def _fuzzy_then_groups(planes: Planes, variance: Plane, spectra: Figures) -> Planes:
+    pilot, out = _fuzzy(planes, variance, spectra, DENSE), _unfiltered(planes, spectra)
     rim = REACH + matching.SEARCH
     guide = pilot[0] + np.float32(NOISE_IN_GUIDE) * (planes[0] - pilot[0])
     matches = matching.similar_blocks(guide, rim)
-    for c in np.flatnonzero(factors):
-        factor = factors[c] * GROUP_GAINS[c]
-        shrink_groups(planes[c], pilot[c], variance, factor, matches, rim, out[c])
+    for c in np.flatnonzero(spectra[:, 0, 0]):
+        spectrum = spectra[c] * GROUP_GAINS[c]
+        shrink_groups(planes[c], pilot[c], variance, spectrum, matches, rim, out[c])
     return out
 
 
 @dataclass(frozen=True)
 class Stages:
-    """`run` takes opponent planes, a variance map and a factor per plane."""
+    """`run` takes opponent planes, a variance map and an 8 x 8 spectrum per plane."""
 
     run: Callable[[Planes, Plane, Figures], Planes]
     margin: int

@@ -13,7 +13,7 @@ HALF = SIDE // 2
 
 
 @kernel
-def _map(luma: Plane, gain: np.float32, curve: Plane, line: Plane, out: Plane) -> None:
+def _map(luma: Plane, gain: float, curve: Plane, line: Plane, out: Plane) -> None:
     height, width = luma.shape
     for y in range(height - SIDE + 1):
         for x in range(0, width, LANES):
@@ -38,6 +38,6 @@ def variance_map(planes: Planes, curve: Curve) -> Plane:
     if curve.min() == curve.max():
         return np.full((1, 1), curve[0], np.float32)
     out = np.ones_like(planes[0])
-    gain = np.float32(1 / (SIDE * SIDE * len(planes) ** 0.5 * KNOT_SPACING))
+    gain = 1 / (SIDE * SIDE * len(planes) ** 0.5 * KNOT_SPACING)
     _map(planes[0], gain, np.diff(curve, prepend=0).astype(np.float32), np.empty_like(out[:1]), out)
     return out

@@ -12,6 +12,8 @@ from fuzzydn.kernels.tiles import Tile
 
 LEAST_ZOOM = 3
 """A picture that fills a third of its range, or that has only 8 bits, is left unstretched."""
+OVERSHOOT = 16
+"""Floats this far outside their usual range have no such range."""
 MOST_ZOOM = 1024.0
 
 
@@ -19,25 +21,22 @@ MOST_ZOOM = 1024.0
 class View:
     """Level 0 of the view is level `low` of the raster, and one raster level is `zoom` of its own.
 
-    `step` is the smallest difference between stored values, in the view's levels.
+    `step` is the smallest difference between stored values, in the view's levels, and `limits` are
+    the levels at which values may have been clipped.
     """
 
     raster: Raster
     low: float = 0.0
     zoom: float = 1.0
     step: float = 1.0
-
-    @property
-    def limits(self) -> tuple[float, float]:
-        """The levels at which the raster's range ends, and so at which values are clipped."""
-        return -self.low * self.zoom, (255 - self.low) * self.zoom
+    limits: tuple[float, float] = (0.0, 255.0)
 
     def of(self, raster: Raster) -> View:
         return replace(self, raster=raster)
 
     def read(self, tile: Tile) -> Planes:
         planes = tile.read(self.raster)
-        if self.zoom != 1:
+        if self.low or self.zoom != 1:
             planes -= np.float32(self.low)
             planes *= np.float32(self.zoom)
         return planes
@@ -51,7 +50,7 @@ class View:
         return (levels - np.float32(self.low)) * np.float32(self.zoom)
 
     def write(self, tile: Tile, planes: Planes) -> None:
-        if self.zoom != 1:
+        if self.low or self.zoom != 1:
             planes = planes / np.float32(self.zoom) + np.float32(self.low)
         tile.write(planes, self.raster)
 
@@ -62,6 +61,10 @@ def view_of(raster: Raster) -> View:
         return View(raster)
     low, high, step = (value * 255 / raster.peak for value in found)
     zoom = min(255 / max(high - low, 255 * step), MOST_ZOOM)
-    if zoom < LEAST_ZOOM:
+    ends = (0.0, 255.0)
+    if not raster.is_integer and (low < -OVERSHOOT or high > 255 + OVERSHOOT):
+        sample = View(raster).sample()
+        ends = float(sample.min()), float(sample.max())
+    elif zoom < LEAST_ZOOM:
         return View(raster, step=min(step, 1))
-    return View(raster, low, zoom, step * zoom)
+    return View(raster, low, zoom, step * zoom, ((ends[0] - low) * zoom, (ends[1] - low) * zoom))

@@ -1,4 +1,4 @@
-"""Measures white grain (Gaussian, Poisson, speckle) in the top frequencies, where texture is least."""
+"""Measures white grain (Gaussian, Poisson, speckle) at top frequencies, where texture is least."""
 
 from dataclasses import replace
 
@@ -43,13 +43,16 @@ def gaussian_grain(view: View, sigma: float) -> Grain:
 
 def _level_sigma(view: View, brightness: Values, energies: Values, curve: Curve) -> float | None:
     """One deviation for the whole range, if that and clipping explain the curve."""
-    measured = variance_at(curve, brightness)
-    sigma = float(np.sqrt(np.median(measured)))
+    sigma = float(np.sqrt(np.median(variance_at(curve, brightness))))
     for _ in range(3):
         expected = variance_at(_gaussian_curve(view, sigma), brightness)
-        sigma *= floor_of(energies / (expected + 1e-12))[0] ** 0.5
-    low, high = np.quantile(np.log(measured / (expected + 1e-12)), (0.06, 0.8))
-    return sigma if high - low < LEVEL_MISFIT else None
+        relative = (energies / (expected + 1e-12)).astype(np.float32)
+        sigma *= floor_of(relative)[0] ** 0.5
+    misfit = np.log(variance_at(fit_curve(brightness, relative, MOST_RISE), brightness))
+    low, high = np.quantile(misfit, (0.06, 0.8))
+    # The deepest shadows are always a little off: clipping there is never quite even.
+    allowed = LEVEL_MISFIT * (2 if np.quantile(brightness, 0.06) - view.limits[0] < sigma else 1)
+    return sigma if high - low < allowed else None
 
 
 def _fit(view: View, patches: Patches, brightness: Values, energies: Values) -> Grain:

@@ -16,6 +16,7 @@ from fuzzydn.methods.auto.variance_map import variance_map
 from fuzzydn.methods.auto.view import View
 
 WINDOW = np.outer(shrink.WINDOW, shrink.WINDOW)
+WHITE = np.ones((8, 8))
 UNIFORM = np.full((1, 1), 100, np.float32)
 
 
@@ -47,7 +48,7 @@ def test_shrinkage(piloted):
             sums[block] += weight * idctn(gain * dctn(noisy[block], norm="ortho"), norm="ortho")
             weights[block] += weight
     out = np.empty_like(noisy)
-    shrink.shrink(noisy, pilot if piloted else None, UNIFORM, 1, rule, lattice, 0, out)
+    shrink.shrink(noisy, pilot if piloted else None, UNIFORM, WHITE, rule, lattice, 0, out)
     np.testing.assert_allclose(out[8:-8, 8:-8], sums[8:-8, 8:-8] / weights[8:-8, 8:-8], atol=0.01)
 
 
@@ -82,7 +83,7 @@ def test_group_shrinkage():
             sums[block] += WINDOW * member / (gain**2).sum()
             weights[block] += WINDOW / (gain**2).sum()
     out, core = np.empty_like(noisy), np.s_[rim:-rim, rim:-rim]
-    groups.shrink_groups(noisy, pilot, UNIFORM, 1, matches, rim, out)
+    groups.shrink_groups(noisy, pilot, UNIFORM, WHITE, matches, rim, out)
     np.testing.assert_allclose(out[core], sums[core] / weights[core], atol=0.01)
 
 

@@ -20,7 +20,7 @@ CASES = [
     ("random:60%", True, "safe", 0),
     ("gaussian:10+random:10%", False, "frf-fpga", 3),
     ("gaussian:25", False, "fs2fcg", 0.3),
-    ("gaussian:25", True, "fuzzyshrink", 0.3),
+    ("gaussian:25", True, "fuzzyshrink", 0.2),
     ("poisson:0.1", False, "fs2fcg", 0.5),
     ("poisson:0.05", True, "fuzzyshrink", 0.5),
     ("speckle:0.2", True, "fuzzyshrink", 1),

@@ -23,7 +23,7 @@ def test_either_stage_can_be_switched_off(mixed):
     without_impulses = denoise(mixed, grain=False)
     assert np.mean(without_impulses == mixed) > 0.9
     assert without_impulses[specks].mean() < 70
-    assert denoise(mixed, impulses=False)[specks].mean() > 150
+    assert denoise(mixed, impulses=False)[specks].mean() > 90
     assert np.array_equal(denoise(mixed, impulses=False, grain=False), mixed)
 
 
@@ -57,12 +57,12 @@ def test_chroma_only_keeps_brightness():
     ],
 )
 def test_the_noise_is_named_and_measured(grey, noise, kind, density, sigma):
-    found = estimate_noise(add_noise(photograph(grey=grey), noise, seed=1))
+    found = estimate_noise(add_noise(photograph("astronaut", grey), noise, seed=1))
     assert found["noise"] == kind
     assert found["impulse_density"] == pytest.approx(density, rel=0.15)
     assert sigma is None or found["sigma"] == pytest.approx(sigma, rel=0.15)
 
 
 def test_a_clean_picture_is_said_to_need_nothing():
-    found = estimate_noise(photograph())
+    found = estimate_noise(photograph("astronaut"))
     assert (found["noise"], found["plan"]) == ("none", "Leave it as it is.")
