@@ -24,7 +24,7 @@ GRID = 32
 """Every core starts at a multiple of this, so block grids line up between tiles."""
 TILE_HEIGHT = 64
 TILE_WIDTH = 512
-CORE_PER_MARGIN = 12
+CORE_PER_MARGIN = 16
 """Tiles grow with their margin, so that little is computed twice."""
 
 
@@ -142,11 +142,14 @@ class Tile:
     width: int
     margin: int
 
-    def read(self, raster: Raster) -> Planes:
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of each of its planes."""
+        return self.height + 2 * self.margin, _round_up(self.width + 2 * self.margin, LANES) + LANES
+
+    def read(self, raster: Raster, out: Planes | None = None) -> Planes:
         """This tile of `raster`, as levels."""
-        padded_width = _round_up(self.width + 2 * self.margin, LANES) + LANES
-        shape = (raster.channels, self.height + 2 * self.margin, padded_width)
-        planes = np.empty(shape, np.float32)
+        planes = np.empty((raster.channels, *self.shape), np.float32) if out is None else out
         gain = np.float32(255 / raster.peak)
         _read(raster.samples, self.top - self.margin, self.left - self.margin, gain, planes)
         return planes

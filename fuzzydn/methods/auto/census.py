@@ -14,7 +14,7 @@ from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto import spots
 from fuzzydn.methods.auto.crowds import find_crowd, with_measured_spikes
 from fuzzydn.methods.auto.impulse_model import Impulses, find_spikes
-from fuzzydn.methods.auto.spots import LOOSE, PER_SHAPE, RINGS, SINGLE, SQUARE
+from fuzzydn.methods.auto.spots import LOOSE, RINGS, SINGLE, SQUARE
 from fuzzydn.methods.auto.view import View
 
 SAMPLED_ROWS = 24
@@ -22,41 +22,33 @@ GRAIN_SINGLES = 3e-5
 """The share of samples that strong grain makes into sharp spots of the narrowest room."""
 OPEN, WIDE = 2, 3
 """Places in `RINGS`."""
+ENOUGH_SAMPLES = 4_000_000
+"""A larger picture has open areas enough without the help of its colour differences."""
 COMMON = 0.005
 
 Counts = NDArray[np.float64]
 
 
-def _with_colour_differences(planes: Planes) -> Planes:
-    """Texture cancels in these, while an impulse in one channel stays."""
-    if len(planes) == 1:
-        return planes
-    extended = np.empty((5, *planes.shape[1:]), np.float32)
-    extended[:3] = planes
-    np.subtract(planes[:2], planes[1:], out=extended[3:])
-    extended[3:] += 127.5
-    return extended
+def _read(view: View, tile: Tile) -> Planes:
+    """With two colour differences: texture cancels in them, and an impulse in one channel stays."""
+    if view.raster.channels == 1 or view.raster.samples.size > ENOUGH_SAMPLES:
+        return view.read(tile)
+    planes = np.empty((5, *tile.shape), np.float32)
+    view.read(tile, planes[:3])
+    np.subtract(planes[:2], planes[1:3], out=planes[3:])
+    planes[3:] += 127.5
+    return planes
 
 
 def _count_spots(view: View) -> tuple[Counts, NDArray[np.float32]]:
     """`[plane, shape, ring]`: spots with that room or more. And each single's level and room."""
-    channels = view.raster.channels
 
-    def work(tile: Tile) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-        planes = _with_colour_differences(view.read(tile))
-        counts = np.zeros((len(planes), 3 * PER_SHAPE), np.intp)
-        marks = spots.mark_spots(planes, view.limits)
-        if marks is None:
-            return counts, np.empty((0, 2), np.float32)
-        places = np.nonzero(tile.core(marks) > 0)
-        found = tile.core(marks)[places].astype(np.intp)
-        np.add.at(counts, (places[0], found), 1)
-        single = (found // PER_SHAPE == SINGLE) & (places[0] < channels)
-        return counts, np.stack([tile.core(planes)[places], found % PER_SHAPE], axis=1)[single]
+    def work(tile: Tile) -> tuple[NDArray[np.int64], Planes]:
+        return spots.count_spots(_read(view, tile), tile.width, view.limits)
 
-    counts, levels = zip(*for_each_tile(view.raster, spots.REACH, work), strict=True)
-    by_room = np.sum(counts, axis=0).reshape(-1, 3, PER_SHAPE)[:, :, 1 : len(RINGS) + 1]
-    return by_room[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].astype(float), np.concatenate(levels)
+    counts, singles = zip(*for_each_tile(view.raster, spots.REACH, work), strict=True)
+    by_room = np.sum(counts, axis=0, dtype=float)
+    return by_room[:, :, ::-1].cumsum(axis=2)[:, :, ::-1], np.concatenate(singles)
 
 
 def _open_samples(view: View) -> Counts:
@@ -64,7 +56,7 @@ def _open_samples(view: View) -> Counts:
     height, width = view.raster.height, view.raster.width
 
     def work(top: int) -> NDArray[np.float32]:
-        planes = _with_colour_differences(view.read(Tile(top, 0, 1, width, spots.REACH)))
+        planes = _read(view, Tile(top, 0, 1, width, spots.REACH))
         starts = np.arange(0, width, max(LANES, width // 16))
         shares = spots.openness(planes, starts, view.limits)
         # Near the edge a spot meets its own mirror image.
@@ -159,7 +151,7 @@ def _from_spots(view: View) -> Impulses | None:
     channels, samples = view.raster.channels, view.raster.samples.size
     room = _open_samples(view)
     own = _Spots(counts[:channels].sum(axis=0), room[:channels].sum(axis=0))
-    colour = _Spots(counts[3:].sum(axis=0), room[3:].sum(axis=0)) if channels == 3 else None
+    colour = _Spots(counts[3:].sum(axis=0), room[3:].sum(axis=0)) if len(room) > 3 else None
     if own.room[0] < 0.04 * samples and (crowd := find_crowd(view)):
         return crowd
     density = _single_density(own, colour, samples)

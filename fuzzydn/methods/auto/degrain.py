@@ -8,7 +8,7 @@ import numpy as np
 from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.methods.auto.clipping import correction_table, undo_clipping
+from fuzzydn.methods.auto.clipping import unclipper
 from fuzzydn.methods.auto.grain import Figures, Grain
 from fuzzydn.methods.auto.noise_curve import Curve
 from fuzzydn.methods.auto.opponent import from_opponent, to_opponent
@@ -65,12 +65,12 @@ def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) ->
     """`strengths` scale the deviation of each opponent channel; 0 leaves the channel alone."""
     target = source.of(source.raster.blank())
     low, high = np.multiply(grain.clipped, min(strengths[0], 1))
-    table = correction_table(source.limits, (low, high)) if low or high else None
+    unclip = unclipper(source.limits, (float(low), float(high))) if low or high else None
 
     def write(tile: Tile, planes: Planes) -> None:
         from_opponent(planes)
-        if table is not None:
-            undo_clipping(planes, table, source.limits)
+        if unclip:
+            unclip(planes, tile.margin)
         target.write(tile, planes)
 
     factors = grain.factors * strengths**2

@@ -38,10 +38,15 @@ Window = tuple[NDArray[np.int64], NDArray[np.float32]]
 
 
 @lru_cache(maxsize=8)
-def _window(radius: int, width: float) -> Window:
+def _window(radius: int, corners: bool, width: float) -> Window:
     span = range(-radius, radius + 1)
     offsets = np.array(
-        [(dy, dx) for dy in span for dx in span if 0 < dy * dy + dx * dx <= radius * radius + 1]
+        [
+            (dy, dx)
+            for dy in span
+            for dx in span
+            if 0 < dy * dy + dx * dx <= radius * radius + corners
+        ]
     )
     return offsets, ((1 + (offsets**2).sum(axis=1) / width**2) ** -2).astype(np.float32)
 
@@ -115,7 +120,7 @@ def _replace(
 
 def _plan(density: float) -> tuple[int, int]:
     """The window's radius and the number of votes."""
-    return (2, 1) if density < 0.15 else (2, 2) if density < 0.35 else (3, 3)
+    return (2, 1) if density < 0.12 else (2, 2) if density < 0.35 else (3, 3)
 
 
 def reach(density: float) -> int:
@@ -130,8 +135,8 @@ def first_guess(given: Planes, chance: Planes, density: float) -> tuple[Planes, 
     odds = density / (1 - density)
     for _ in range(votes):
         voted = np.zeros_like(given)
-        _vote(given, trust, radius, _window(radius, VOTE_WIDTH), chance, odds, voted)
+        _vote(given, trust, radius, _window(radius, votes > 1, VOTE_WIDTH), chance, odds, voted)
         trust = voted
     out, degree = np.zeros_like(given), np.zeros_like(given[:1])
-    _replace(given, trust, radius, _window(radius, 0.7 + 1.6 * density), out, degree)
+    _replace(given, trust, radius, _window(radius, votes > 1, 0.7 + 1.6 * density), out, degree)
     return out, degree

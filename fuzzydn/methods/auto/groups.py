@@ -19,7 +19,7 @@ from fuzzydn.kernels.lanes import (
     total,
 )
 from fuzzydn.methods.auto.matching import GROUP, STEP, offsets
-from fuzzydn.methods.auto.shrink import BLOCK_MEAN, WINDOW, Plane, precision_of
+from fuzzydn.methods.auto.shrink import BLOCK_MEAN, MAP_STEP, WINDOW, Plane, precision_of
 
 SIZE = GROUP * SIDE
 BOTH = 2 * SIZE
@@ -131,7 +131,7 @@ def _shrink_groups(
                 places[member, 1] = x + offsets[number, 1]
             for side in range(2):
                 _analyse(pair[side], places, groups, side * SIZE)
-            level = variance[y + 4, x + 4] if variance.shape[0] > 1 else variance[0, 0]
+            level = variance[y // MAP_STEP, x] if variance.shape[0] > 1 else variance[0, 0]
             weight = _wiener(groups, precision, 1.0 / splat(level))
             _add(groups, places, weight, out, corners)
     _normalise(out, corners, row)

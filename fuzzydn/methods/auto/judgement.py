@@ -35,6 +35,9 @@ VOTES = 4096.0
 LANE_NUMBERS = np.arange(LANES, dtype=np.float32)
 
 
+Room = tuple[Planes, Planes, Planes, Planes, NDArray[np.int64]]
+
+
 class Terms(NamedTuple):
     """The error's scale is `gain` times the local covariance, widened by `floor` and `spread`.
 
@@ -68,9 +71,9 @@ class Evidence(NamedTuple):
 
 
 @inline
-def _add_errors(seen: Evidence, y: int, terms: Terms, ring: Planes) -> None:
+def _add_errors(seen: Evidence, channels: int, y: int, terms: Terms, ring: Planes) -> None:
     """Row `y` of the weights, then of the weighted products in the order of a scale."""
-    channels, error = seen.given.shape[0], stack(3)
+    error = stack(3)
     for x in columns(seen.given, prediction.REACH):
         energy = splat(0.0)
         for c in range(channels):
@@ -97,10 +100,10 @@ def _bump(planes: Planes, c: int, y: int, x: int) -> Lanes:
 
 @inline
 def _local_scale(
-    seen: Evidence, means: Planes, y: int, x: int, terms: Terms, scale: Stack
+    seen: Evidence, channels: int, means: Planes, y: int, x: int, terms: Terms, scale: Stack
 ) -> Lanes:
     """Fill `scale`, and give its mean variance."""
-    channels, bump = seen.given.shape[0], stack(3)
+    bump = stack(3)
     gain, mean = terms.gain / load(means, 0, x), splat(0.0)
     for c in range(channels):
         bump[c] = _bump(seen.restored, c, y, x)
@@ -131,23 +134,21 @@ def _equal_neighbours(seen: Evidence, y: int, x: int) -> Lanes:
     return equal
 
 
-@kernel
+@inline
 def _judge(
+    channels: int,
     seen: Evidence,
     prior: NDArray[np.float32],
     terms: Terms,
     width: int,
-    rows_kept: tuple[Planes, Planes],
-    out: Planes,
-    degree: Planes,
-    votes: NDArray[np.int64],
+    room: Room,
 ) -> None:
-    ring, means = rows_kept
-    channels, sets = seen.given.shape[0], len(prior)
+    ring, means, out, degree, votes = room
+    sets = 1 << channels
     error, chance, excess, scale = stack(3), stack(3), stack(3), stack(6)
     weights, row_votes = stack(8), stack(8)
     for newest in rows(out, prediction.REACH):
-        _add_errors(seen, newest, terms, ring)
+        _add_errors(seen, channels, newest, terms, ring)
         y = newest - RADIUS
         if y < REACH:
             continue
@@ -155,7 +156,7 @@ def _judge(
         for s in range(sets):
             row_votes[s] = 0.0
         for x in columns(out, REACH):
-            variance = _local_scale(seen, means, y, x, terms, scale)
+            variance = _local_scale(seen, channels, means, y, x, terms, scale)
             for c in range(channels):
                 level = load(seen.given, c, y, x)
                 error[c] = level - load(seen.predicted, c, y, x)
@@ -179,9 +180,9 @@ def _judge(
             share = 1.0 / whole
             store(hits * share * (255.0 if channels == 1 else 85.0), degree, 0, y, x)
             in_core = load(LANE_NUMBERS, 0) < REACH + width - x
-            say = in_core * (VOTES * terms.calm) / (terms.calm + variance)
+            say = share * (VOTES * terms.calm) / (terms.calm + variance)
             for s in range(sets):
-                row_votes[s] += floor(weights[s] * share * say + 0.5)
+                row_votes[s] += where(in_core, floor(weights[s] * say + 0.5), 0.0)
             for c in range(channels):
                 move = excess[c] * share
                 kept = (abs(move) < LEAST_MOVE) * (weights[0] * share > 0.5)
@@ -193,13 +194,25 @@ def _judge(
                 votes[s] += np.int64(row_votes[s][lane])
 
 
+# A constant number of channels lets the compiler unroll, and keep the stacks in registers.
+@kernel
+def _judge_grey(seen: Evidence, prior: Planes, terms: Terms, width: int, room: Room) -> None:
+    _judge(1, seen, prior, terms, width, room)
+
+
+@kernel
+def _judge_colour(seen: Evidence, prior: Planes, terms: Terms, width: int, room: Room) -> None:
+    _judge(3, seen, prior, terms, width, room)
+
+
 def judge(
     seen: Evidence, prior: NDArray[np.float64], terms: Terms, width: int
 ) -> tuple[Planes, Planes, NDArray[np.int64]]:
     """For a tile whose core has this `width`: the new restoration, the degree and the votes."""
     out, degree = np.empty_like(seen.given), np.empty_like(seen.degree)
     votes = np.zeros(len(prior), np.int64)
-    rows_kept = new_rows(7 if len(out) == 3 else 2, out.shape[2])
+    run, quantities = (_judge_colour, 7) if len(out) == 3 else (_judge_grey, 2)
+    room = (*new_rows(quantities, out.shape[2]), out, degree, votes)
     single = Terms._make(map(np.float32, terms))
-    _judge(seen, prior.astype(np.float32), single, width, rows_kept, out, degree, votes)
+    run(seen, prior.astype(np.float32), single, width, room)
     return out, degree, votes

@@ -118,7 +118,9 @@ def repair_impulses(view: View, impulses: Impulses, effort: str) -> tuple[View, 
         # Grain, print and highlights pass for impulses, and would drive the density up and up.
         most = (1.1 if variance or drawing else 2.5) * impulses.density
         density = assumed_density(min(_density(prior), most), channels)
-        fit, terms = round_settings(view, number / (rounds - 1), impulses, variance, drawing)
+        fit, terms = round_settings(
+            view, effort, number / (rounds - 1), impulses, variance, drawing
+        )
         state, prior = _round(source, state, _with_density(prior, density), fit, terms)
     found = _density(prior) if impulses.density > 0.002 else impulses.density
     return state.restored, replace(impulses, density=min(found, most))

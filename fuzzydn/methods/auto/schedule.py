@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from fuzzydn.methods.auto.impulse_model import Impulses
 from fuzzydn.methods.auto.judgement import Terms
-from fuzzydn.methods.auto.prediction import Fit
+from fuzzydn.methods.auto.prediction import NEAR_TERMS, TERMS, Fit
 from fuzzydn.methods.auto.view import View
 
-ROUNDS = {"fast": (2, 12), "balanced": (3.4, 26), "best": (8, 48)}
+ROUNDS = {"fast": (2, 12), "balanced": (3, 32), "best": (8, 48)}
 """Rounds for the sparsest noise, and more per unit of density."""
 MOST_ROUNDS = 40
+STIFFEST_FIT = 15
 
 
 @dataclass(frozen=True)
@@ -94,17 +95,19 @@ def assumed_density(density: float, channels: int) -> float:
 
 
 def round_settings(
-    view: View, progress: float, impulses: Impulses, variance: float, drawing: bool
+    view: View, effort: str, progress: float, impulses: Impulses, variance: float, drawing: bool
 ) -> tuple[Fit, Terms]:
     """`progress` runs from 0 to 1 over the rounds, and `variance` is the grain's."""
     tuning = COLOUR if view.raster.channels == 3 else GREY
     density = impulses.density
     gain = tuning.gain[0] + density * tuning.gain[1] + impulses.spike_share * tuning.spike_gain
     heat = (1 - progress) ** tuning.cooling
+    ridge = tuning.ridge[0] + heat * tuning.ridge[1]
     fit = Fit(
+        terms=0 if ridge > STIFFEST_FIT else TERMS if effort == "best" else NEAR_TERMS,
         sharpness=tuning.sharpness,
         reach=tuning.reach,
-        own_ridge=tuning.ridge[0] + heat * tuning.ridge[1],
+        own_ridge=ridge,
         level_ridge=tuning.level_ridge,
         shared_ridge=tuning.shared_ridge,
         distrust=tuning.fit_distrust / 255,

@@ -34,6 +34,8 @@ REACH = 8
 WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
 BLOCK_MEAN = np.eye(1, LANES, dtype=np.float32)[0]
 NEIGHBOUR_CAP = 16.0
+MAP_STEP = 4
+"""A variance map has an entry for each block that starts on every fourth row."""
 
 
 class Rule(NamedTuple):
@@ -54,6 +56,22 @@ class Lattice(NamedTuple):
 
     step: int
     starts: tuple[int, ...]
+
+
+@inline
+def _clear(plane: Plane, y: int) -> None:
+    for x in range(0, plane.shape[1], LANES):
+        store(0.0, plane, y, x)
+
+
+@inline
+def _finish_row(weights: Plane, y: int, sums: Plane) -> None:
+    """`weights` holds those of the last eight strips."""
+    for x in range(0, sums.shape[1], LANES):
+        weight = splat(1e-20)
+        for k in range(SIDE):
+            weight += WINDOW[k] * load(weights, (y - k) & 7, x)
+        store(load(sums, y, x) / weight, sums, y, x)
 
 
 @inline
@@ -89,9 +107,8 @@ def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights:
         inverse_dct(block, 0)
         for k in range(SIDE):
             store(load(sums, y + k, x) + WINDOW[k] * block[k], sums, y + k, x)
-            store(load(weights, y + k, x) + WINDOW[k] * weight, weights, y + k, x)
-    for x in range(0, block_weights.shape[1], LANES):
-        store(0.0, block_weights, 0, x)
+        store(weight, weights, y % SIDE, x)
+    _clear(block_weights, 0)
 
 
 @inline
@@ -100,6 +117,8 @@ def _energies(block: Stack, precision: Plane, scale: Lanes, share: float, energy
     for k in range(SIDE):
         energy[k] = block[k] * block[k] * load(precision, k, 0) * scale
         capped[k] = minimum(energy[k], NEIGHBOUR_CAP)
+    if share == 0:
+        return
     for k in range(SIDE):
         across = capped[abs(k - 1)] + capped[SIDE - 1 - abs(SIDE - 2 - k)]
         energy[k] += share * (across + (previous_lane(capped[k]) + next_lane(capped[k])))
@@ -125,16 +144,22 @@ def _shrink(
     noisy_strip, pilot_strip, sum_strip = strips[0], strips[1], strips[2]
     block, guide, gain = stack(SIDE), stack(SIDE), stack(SIDE)
     scale = np.float32(1) / variance[0, 0]
-    for y in range(rim, height - SIDE - rim + 1):
+    for y in range(SIDE - 1):
+        _clear(out, y)
+    for y in range(height):
+        if y + SIDE <= height:
+            _clear(out, y + SIDE - 1)
         stagger = starts[y % SIDE]
-        if stagger < 0:
+        if stagger < 0 or not rim <= y <= height - SIDE - rim:
+            _clear(weights, y % SIDE)
+            _finish_row(weights, y, out)
             continue
         _analyse_strip(noisy, y, noisy_strip)
         if has_pilot:
             _analyse_strip(pilot, y, pilot_strip)
         for x in range(rim + stagger, width - SIDE - rim + 1, across):
             if has_map:
-                scale = np.float32(1) / variance[y + SIDE // 2, x + SIDE // 2]
+                scale = np.float32(1) / variance[(y + 1) // MAP_STEP, x]
             _block_spectrum(noisy_strip, x, block)
             if has_pilot:
                 _block_spectrum(pilot_strip, x, guide)
@@ -158,9 +183,7 @@ def _shrink(
                 added = load(sum_strip, x + k, 0) + splat(weight) * (WINDOW[k] * block[k])
                 store(added, sum_strip, x + k, 0)
         _add_strip(sum_strip, block_weights, y, out, weights)
-    for y in range(height):
-        for x in range(0, width, LANES):
-            store(load(out, y, x) / maximum(load(weights, y, x), 1e-20), out, y, x)
+        _finish_row(weights, y, out)
 
 
 _NO_PILOT = np.empty((0, 0), np.float32)
@@ -183,11 +206,10 @@ def shrink(
 ) -> None:
     """Shrink the noise of one plane of a tile into `out`, spoiling the outer `rim` + `REACH`.
 
-    The noise variance is `spectrum`, by frequency, times `variance`: a map read at each block's
-    centre, or 1 x 1. The tile's margin and `rim` are multiples of 8, so that lattices line up.
+    The noise variance is `spectrum`, by frequency, times `variance`: a map, or 1 x 1.
+    The tile's margin is a multiple of 8 and `rim` of 4, so that lattices line up.
     """
     width = noisy.shape[1]
-    out.fill(0)
     slope = 1 / (rule.high - rule.low) if pilot is None else 0
     _shrink(
         noisy,
@@ -198,6 +220,6 @@ def shrink(
         (*lattice, rim),
         np.zeros((3, width, LANES), np.float32),
         np.zeros((1, SIDE + width), np.float32),
-        np.zeros_like(noisy),
+        np.zeros((SIDE, width), np.float32),
         out,
     )

@@ -21,14 +21,13 @@ from fuzzydn.kernels.lanes import (
     where,
 )
 from fuzzydn.kernels.raster import Planes
-from fuzzydn.kernels.tiles import columns, rows
+from fuzzydn.kernels.tiles import rows
 
 RINGS = np.array([2, 3, 5, 9, 16])
 REACH = 16
 LEAST_EXCESS = 36.0
 LOOSE, SINGLE, SQUARE = range(3)
 """A spot's shape: one sharp sample, a sharp 2 x 2, or anything else."""
-PER_SHAPE = 8
 
 Limits = tuple[float, float]
 Span = tuple[Lanes, Lanes]
@@ -82,36 +81,33 @@ def _shape(planes: Planes, c: int, y: int, x: int, span: Span) -> Lanes:
 
 
 @kernel
-def _mark(planes: Planes, limits: Limits, marks: Planes) -> int:
+def _count(
+    planes: Planes, width: int, limits: Limits, counts: NDArray[np.int64], singles: Planes
+) -> int:
     found = 0
     for c in range(planes.shape[0]):
         for y in rows(planes, REACH):
-            for x in columns(planes, REACH):
+            for x in range(REACH, REACH + width, LANES):
                 centre = load(planes, c, y, x)
-                low, high = splat(np.inf), splat(-np.inf)
-                # Half of the first ring rules out nearly everything.
-                for dy in range(-2, 3, 2):
-                    for dx in range(-2, 3, 2):
-                        if dy != 0 or dx != 0:
-                            other = load(planes, c, y + dy, x + dx)
-                            low, high = minimum(low, other), maximum(high, other)
-                if not any_lane(_excess(centre, (low, high)) > maximum(high - low, LEAST_EXCESS)):
-                    continue
-                span = _widen(planes, c, y, x, 2, (low, high))
-                shape = _shape(planes, c, y, x, span)
-                spot = (shape >= 0.0) * (_excess(centre, span) > _needed(span, limits))
+                span = _widen(planes, c, y, x, 2, (splat(np.inf), splat(-np.inf)))
+                spot = _excess(centre, span) > _needed(span, limits)
                 if not any_lane(spot):
                     continue
-                mark = spot * (1.0 + PER_SHAPE * shape)
+                shape = _shape(planes, c, y, x, span)
+                spot *= shape >= 0.0
+                room = spot
                 for ring in range(1, len(RINGS)):
-                    if not any_lane(spot):
-                        break
                     for radius in range(RINGS[ring - 1] + 1, RINGS[ring] + 1):
-                        span = _widen(planes, c, y, x, radius, span)
-                    spot *= _excess(centre, span) > _needed(span, limits)
-                    mark += spot
-                store(mark, marks, c, y, x)
-                found += 1
+                        if any_lane(spot):
+                            span = _widen(planes, c, y, x, radius, span)
+                            spot *= _excess(centre, span) > _needed(span, limits)
+                    room += spot
+                for lane in range(min(LANES, REACH + width - x)):
+                    if room[lane]:
+                        counts[c, int(shape[lane]), int(room[lane]) - 1] += 1
+                        if shape[lane] == SINGLE and c < 3:
+                            singles[found, 0], singles[found, 1] = centre[lane], room[lane]
+                            found += 1
     return found
 
 
@@ -133,10 +129,17 @@ def _inside(limits: tuple[float, float]) -> Limits:
     return limits[0] + 1e-3, limits[1] - 1e-3
 
 
-def mark_spots(planes: Planes, limits: tuple[float, float]) -> Planes | None:
-    """Per sample, 0 or a spot's room + `PER_SHAPE` x its shape; None if there are no spots."""
-    marks = np.zeros(planes.shape, np.float32)
-    return marks if _mark(planes, _inside(limits), marks) else None
+def count_spots(
+    planes: Planes, width: int, limits: tuple[float, float]
+) -> tuple[NDArray[np.int64], Planes]:
+    """For a tile whose core has this `width`: the spots by `[plane, shape, room - 1]`.
+
+    And the level and room of each single one in the first three planes.
+    """
+    counts = np.zeros((len(planes), 3, len(RINGS)), np.int64)
+    singles = np.empty((planes[:3].size // 2, 2), np.float32)
+    found = _count(planes, width, _inside(limits), counts, singles)
+    return counts, singles[:found].copy()
 
 
 def openness(planes: Planes, starts: NDArray[np.intp], limits: tuple[float, float]) -> Planes:

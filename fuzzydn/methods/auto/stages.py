@@ -13,17 +13,19 @@ from fuzzydn.methods.auto.shrink import REACH, Lattice, Plane, Rule, shrink
 
 # Lattices mix odd and even places, and the second shares no block with the first: a pilot made of
 # the same blocks would repeat their noise.
-SPARSE = Lattice(4, (0, -1, -1, 1, -1, -1, 2, -1))
-FIRST = Lattice(4, (0, -1, 2, -1, -1, 1, -1, 3))
-SECOND = Lattice(4, (-1, 1, -1, 3, 2, -1, 0, -1))
-DENSE = Lattice(2, (0, 1, 0, 1, 0, 1, 0, 1))
+# Each pair is for brightness and for colour, which holds so little detail that fewer blocks do.
+FIRST = (Lattice(4, (0, -1, -1, 1, -1, -1, 2, -1)), Lattice(4, (0, -1, -1, -1, 2, -1, -1, -1)))
+SECOND = (Lattice(4, (-1, 2, -1, -1, 3, -1, -1, 1)), Lattice(4, (-1, 3, -1, -1, -1, 1, -1, -1)))
+DENSE = (Lattice(2, (0, 1, 0, 1, 0, 1, 0, 1)), Lattice(4, (0, 2, 1, 3, 2, 0, 3, 1)))
 
 FUZZY = Rule(low=5.5, high=22, neighbours=1.2)
-WIENER = Rule(low=1, high=0, neighbours=0.2)
+WIENER = Rule(low=1, high=0, neighbours=0)
 # What each stage multiplies the variance by, in brightness and in the two colour planes.
 FUZZY_GAINS = (1.0, 1.2, 1.2)
 WIENER_GAINS = (0.6, 1.2, 1.2)
 GROUP_GAINS = (0.7, 2.0, 2.0)
+SLACK = 4
+"""Of a margin's last 8 pixels, taking in the coarser scale needs only 4."""
 NOISE_IN_GUIDE = 0.7
 """Blocks are matched on the pilot with most of the noise put back, which finds finer likenesses."""
 
@@ -33,10 +35,21 @@ def _unfiltered(planes: Planes, spectra: Figures) -> Planes:
     return np.empty_like(planes) if spectra.all() else planes.copy()
 
 
-def _fuzzy(planes: Planes, variance: Plane, spectra: Figures, lattice: Lattice = SPARSE) -> Planes:
+def _fuzzy(
+    planes: Planes, variance: Plane, spectra: Figures, lattices: tuple[Lattice, Lattice] = FIRST
+) -> Planes:
     out = _unfiltered(planes, spectra)
     for c in np.flatnonzero(spectra[:, 0, 0]):
-        shrink(planes[c], None, variance, spectra[c] * FUZZY_GAINS[c], FUZZY, lattice, 0, out[c])
+        shrink(
+            planes[c],
+            None,
+            variance,
+            spectra[c] * FUZZY_GAINS[c],
+            FUZZY,
+            lattices[bool(c)],
+            SLACK,
+            out[c],
+        )
     return out
 
 
@@ -44,13 +57,15 @@ def _fuzzy_then_wiener(planes: Planes, variance: Plane, spectra: Figures) -> Pla
     pilot, out = _fuzzy(planes, variance, spectra, FIRST), _unfiltered(planes, spectra)
     for c in np.flatnonzero(spectra[:, 0, 0]):
         spectrum = spectra[c] * WIENER_GAINS[c]
-        shrink(planes[c], pilot[c], variance, spectrum, WIENER, SECOND, REACH, out[c])
+        shrink(
+            planes[c], pilot[c], variance, spectrum, WIENER, SECOND[bool(c)], SLACK + REACH, out[c]
+        )
     return out
 
 
 def _fuzzy_then_groups(planes: Planes, variance: Plane, spectra: Figures) -> Planes:
     pilot, out = _fuzzy(planes, variance, spectra, DENSE), _unfiltered(planes, spectra)
-    rim = REACH + matching.SEARCH
+    rim = SLACK + REACH + matching.SEARCH
     guide = pilot[0] + np.float32(NOISE_IN_GUIDE) * (planes[0] - pilot[0])
     matches = matching.similar_blocks(guide, rim)
     for c in np.flatnonzero(spectra[:, 0, 0]):

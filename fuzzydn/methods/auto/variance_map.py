@@ -7,15 +7,13 @@ from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import LANES, load, maximum, minimum, splat, store
 from fuzzydn.kernels.raster import Planes
 from fuzzydn.methods.auto.noise_curve import KNOT_SPACING, Curve
-from fuzzydn.methods.auto.shrink import Plane
-
-HALF = SIDE // 2
+from fuzzydn.methods.auto.shrink import MAP_STEP, Plane
 
 
 @kernel
 def _map(luma: Plane, gain: float, curve: Plane, line: Plane, out: Plane) -> None:
     height, width = luma.shape
-    for y in range(height - SIDE + 1):
+    for y in range(0, height - SIDE + 1, MAP_STEP):
         for x in range(0, width, LANES):
             column = splat(0.0)
             for k in range(SIDE):
@@ -30,14 +28,14 @@ def _map(luma: Plane, gain: float, curve: Plane, line: Plane, out: Plane) -> Non
             for knot in range(1, len(curve)):
                 variance += curve[knot] * minimum(maximum(place, 0.0), 1.0)
                 place -= 1.0
-            store(maximum(variance, 1e-6), out, y + HALF, x + HALF)
+            store(maximum(variance, 1e-6), out, y // MAP_STEP, x)
 
 
 def variance_map(planes: Planes, curve: Curve) -> Plane:
-    """For opponent `planes`: each block's variance at its centre, or 1 x 1 for a level curve."""
+    """For opponent `planes`: the map that `shrink` takes; 1 x 1 for a level curve."""
     if curve.min() == curve.max():
         return np.full((1, 1), curve[0], np.float32)
-    out = np.ones_like(planes[0])
+    out = np.ones((planes.shape[1] // MAP_STEP + 1, planes.shape[2]), np.float32)
     gain = 1 / (SIDE * SIDE * len(planes) ** 0.5 * KNOT_SPACING)
     _map(planes[0], gain, np.diff(curve, prepend=0).astype(np.float32), np.empty_like(out[:1]), out)
     return out

@@ -34,8 +34,8 @@ class View:
     def of(self, raster: Raster) -> View:
         return replace(self, raster=raster)
 
-    def read(self, tile: Tile) -> Planes:
-        planes = tile.read(self.raster)
+    def read(self, tile: Tile, out: Planes | None = None) -> Planes:
+        planes = tile.read(self.raster, out)
         if self.low or self.zoom != 1:
             planes -= np.float32(self.low)
             planes *= np.float32(self.zoom)

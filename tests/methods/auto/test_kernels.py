@@ -88,15 +88,16 @@ def test_group_shrinkage():
 
 
 @pytest.mark.parametrize("channels", [1, 3])
-def test_prediction_is_a_local_ridge_regression(channels):
-    image, fit = planes(channels, 32), Fit(0.05, 0.02, 1.2, 50, 0.01, 0)
+@pytest.mark.parametrize("count", [3, 5])
+def test_prediction_is_a_local_ridge_regression(channels, count):
+    image, fit = planes(channels, 32), Fit(count, 0.05, 0.02, 1.2, 50, 0.01, 0)
 
     def equation(y, x):
         pairs = [(0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0)]
         h, v, d1, d2, h2, v2 = (image[:, y + a, x + b] + image[:, y - a, x - b] for a, b in pairs)
         terms = np.stack([h - v, d1 - d2, h + v - d1 - d2, h - h2, v - v2], axis=1)
         usual = (h + v) / 4 + terms @ (0, 0, fit.sharpness, fit.reach, fit.reach)
-        return terms, usual, image[:, y, x] - usual
+        return terms[:, :count], usual, image[:, y, x] - usual
 
     around = [equation(14 + dy, 13 + dx) for dy, dx in np.ndindex(5, 5) if (dy, dx) != (2, 2)]
     normal = np.mean([terms.T @ terms for terms, _, _ in around], axis=0)
@@ -142,7 +143,7 @@ def test_patch_energies_are_mean_squares_of_the_bands():
 def test_the_variance_map_follows_each_blocks_mean():
     image, curve = planes(1, 32), 5 + np.sqrt(KNOTS)
     expected = np.interp(uniform_filter(image[0], 8), KNOTS, curve)
-    np.testing.assert_allclose(variance_map(image, curve)[4:28, 4:28], expected[4:28, 4:28], 1e-4)
+    np.testing.assert_allclose(variance_map(image, curve)[:6, :24], expected[4:28:4, 4:28], 1e-4)
 
 
 def test_clipped_moments_match_a_simulation():
