@@ -56,7 +56,7 @@ class Cleaner:
         height, width = like[0].shape
         cell = cell_for(height, width, self._effort.largest_cell)
         self._planes = [
-            PlaneFilter(plane.shape, Grid(len(plane) / height, plane.shape[1] / width, cell))
+            PlaneFilter(plane.shape, Grid(len(plane) / height, plane.shape[1] / width, cell), self._effort.lattice)
             for plane in like
         ]
         self._dirt = DirtFinder(height, width, self.coding.unit, bool(settings.impulses))
@@ -81,8 +81,7 @@ class Cleaner:
     def clean(self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]) -> Frame:
         """There must be a frame `before` or one `ahead`."""
         self._turn += 1
-        others = [before, *ahead] if before else ahead
-        links = parallel_map(lambda other: self._link(frame, other, other is before), others)
+        links = self._links(frame, before, ahead)
         following = links[1:] if before else links
         past = links[0] if before and not links[0].cut else None
         future = following[: next((k for k, link in enumerate(following) if link.cut), None)]
@@ -93,6 +92,16 @@ class Cleaner:
         if past and future and self._settings.impulses is not False:
             self._remove_dirt(frame, past, future[0])
         return self._remove_grain(frame, past, future[: self._effort.ahead])
+
+    def _links(
+        self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]
+    ) -> list[Link]:
+        """An effort that merges no frame ahead looks there only for impulses and after a cut."""
+        if before and not (self._effort.ahead or self._settings.impulses or any(frame.impulses)):
+            past = self._link(frame, before, True)
+            return [past, *(self._link(frame, other, False) for other in ahead if past.cut)]
+        others = [before, *ahead] if before else ahead
+        return parallel_map(lambda other: self._link(frame, other, other is before), others)
 
     def _sample(
         self, frame: HeldFrame, other: HeldFrame, vectors: Vectors, index: int, count: int
@@ -214,7 +223,6 @@ class Cleaner:
                 past.source(index, plane.past(past.frame.work[index])) if past else None,
                 [link.source(index, link.frame.work[index]) for link in future],
                 noise_for(plane.tracker.grain, self.coding, strengths[index], clips),
-                self._effort.lattice.in_turn(self._turn),
                 self._effort.chroma if self._is_chroma(index) else self._effort.luma,
             )
             target = None if self._rgb else out[index]

@@ -8,9 +8,12 @@ from fuzzydn.methods.temporal.spectra import Rules, Shrinkage, Trust
 
 @dataclass(frozen=True)
 class Effort:
-    """`ahead` frames are merged in, and the noise is measured every `period` frames."""
+    """`ahead` frames are merged in, and the noise is measured every `period` frames.
 
-    lattice: Lattice
+    Without a `lattice` there are no blocks and no rules: `recursion` does the merging.
+    """
+
+    lattice: Lattice | None
     luma: Rules
     chroma: Rules
     ahead: int
@@ -38,28 +41,9 @@ _CHROMA = Rules(
     _FUTURE,
     _LUMA.shrinkage._replace(overall=0.8, floor=8.2, half=1.1),
 )
-# Without overlap nothing averages out a wrong decision, so decisions are softer.
-_FAST_LUMA = Rules(
-    _PAST._replace(restless=1.15, spread=0.22, detail=0.025),
-    _FUTURE,
-    Shrinkage(around=0.21, overall=1.15, floor=7.4, half=2.9, cap=26.0),
-)
-_FAST_CHROMA = Rules(
-    _FAST_LUMA.past._replace(calm=7.5, spread=0.14, detail=0.015, moving_drift=0.06),
-    _FUTURE,
-    Shrinkage(around=0.3, overall=2.3, floor=10.6, half=5.5, cap=26.0),
-)
 
 EFFORTS = {
-    "fast": Effort(
-        Lattice(8, 8, 0),
-        _FAST_LUMA,
-        _FAST_CHROMA,
-        ahead=0,
-        largest_cell=32,
-        period=5,
-        impulse_rounds=1,
-    ),
+    "fast": Effort(None, _LUMA, _CHROMA, ahead=0, largest_cell=32, period=8, impulse_rounds=1),
     "balanced": Effort(
         Lattice(2, 8, 2), _LUMA, _CHROMA, ahead=1, largest_cell=16, period=1, impulse_rounds=2
     ),

@@ -30,19 +30,11 @@ SHARPNESS = -0.75
 
 
 class Lattice(NamedTuple):
-    """Blocks start every `down` rows and `across` columns; each row starts `skew` further right.
-
-    Everything is moved up and left by `shift`.
-    """
+    """Blocks start every `down` rows and `across` columns; each row starts `skew` further right."""
 
     down: int
     across: int
     skew: int
-    shift: int = 0
-
-    def in_turn(self, turn: int) -> "Lattice":
-        """Blocks that do not overlap move from frame to frame, so that no edge builds up."""
-        return self._replace(shift=3 * turn % SIDE) if self.down == SIDE else self
 
 
 class Noise(NamedTuple):
@@ -153,12 +145,6 @@ def _clear(sums: Table, row: int) -> None:
 
 
 @inline
-def _put(block: Stack, y: int, x: int, rows: tuple[int, int], canvas: Words) -> None:
-    for k in range(max(rows[0] - y, 0), min(rows[1] - y, SIDE)):
-        store_words(block[k], canvas, RIM + y + k, RIM + x)
-
-
-@inline
 def _finish_row(frame: Words, y: int, amount: float, sums: Table, mean: Words, out: Words) -> None:
     row = y & 7
     for x in range(0, size_of(frame)[1], LANES):
@@ -188,16 +174,14 @@ def merge_band(
     """Write `rows` of the next running mean, of its shares and of the result."""
     height, width = size_of(frame)
     top, bottom = rows
-    down, across, skew, shift = lattice
-    # Blocks that do not overlap need no sums.
-    direct = down == across == SIDE and noise.amount == 1
+    down, across, skew = lattice
     own, own_share, other, other_share = stack(SIDE), stack(SIDE), stack(SIDE), stack(SIDE)
     precision, per_column = stack(SIDE), PLACES / width
-    for row in range(0 if direct else len(sums)):
+    for row in range(len(sums)):
         _clear(sums, row)
-    for y in range(top - SIDE + down - shift, bottom, down):
+    for y in range(top - SIDE + down, bottom, down):
         region = within((y + 4) * PLACES // height, 0, PLACES - 1)
-        offset = ((y + shift) // down * skew - shift) % across
+        offset = y // down * skew % across
         for x in range(offset - (offset + SIDE - 1) // across * across, width, across):
             for k in range(SIDE):
                 own[k], own_share[k] = load(frame, RIM + y + k, RIM + x), 1.0
@@ -236,30 +220,24 @@ def merge_band(
                     distance = between + min(0.03 * (abs(at_y - y) + abs(at_x - x)), 0.08)
                     blend(own, own_share, other, other_share, precision, trust, distance)
                 if source == 0:
-                    aligned = ((y + shift) | (x + shift)) & 7 == 0
-                    if aligned and top <= y + shift < bottom and x + shift < width:
-                        cell = _cell(y + shift, x + shift, height, width)
+                    aligned = (y | x) & 7 == 0
+                    if aligned and top <= y < bottom and x < width:
+                        cell = _cell(y, x, height, width)
                         for k in range(SIDE):
                             store_words(own_share[k] * WHITE, new_shares, cell, SIDE * k)
                     for k in range(SIDE):
                         other[k] = own[k]
                     inverse_dct_2d(other, 0)
-                    if direct:
-                        _put(other, y, x, rows, new_mean)
-                    else:
-                        _add(other, splat(1.0), window, y, SIDE + x, sums, 0)
+                    _add(other, splat(1.0), window, y, SIDE + x, sums, 0)
             weight = shrink(own, own_share, precision, noise.left, rules.shrinkage)
             if bias != 0:
                 own[0] -= SIDE * _clipping_bias(own[0][0] / SIDE, noise) * load(BLOCK_MEAN, 0)
             inverse_dct_2d(own, 0)
-            if direct:
-                _put(own, y, x, rows, out)
-                continue
             _add(own, weight, window, y, SIDE + x, sums, SIDE)
             for k in range(SIDE):
                 own[k] = 1.0
             _add(own, weight, window, y, SIDE + x, sums, 2 * SIDE)
-        for done in range(y, y if direct else y + down):
+        for done in range(y, y + down):
             if top <= done < bottom:
                 _finish_row(frame, done, noise.amount, sums, new_mean, out)
             for part in range(done & 7, 3 * SIDE, SIDE):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.words import Words
-from fuzzydn.methods.temporal import merge
+from fuzzydn.methods.temporal import merge, recursion
 from fuzzydn.methods.temporal.canvas import WHITE, Coding, blank_canvas, mirror_rim
 from fuzzydn.methods.temporal.exposure import SAME, Exposure
 from fuzzydn.methods.temporal.grain import BINS, REGIONS, Grain, GrainTracker
@@ -60,15 +60,23 @@ def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noi
     )
 
 
+def _precisions(noise: Noise) -> NDArray[np.float32]:
+    """As `recursion` needs them. Coarse noise moves a window's mean more than white noise does."""
+    variances = 1 / noise.spectrum
+    whole, coarse = variances.mean(), max(variances[:2, :3].mean(), variances.mean())
+    return (1 / np.array([whole, coarse, whole * sum(noise.left)])).astype(np.float32)
+
+
 class PlaneFilter:
     """`mean` is the running mean of the frames so far, and `result` the last filtered plane."""
 
-    def __init__(self, shape: tuple[int, ...], grid: Grid) -> None:
+    def __init__(self, shape: tuple[int, ...], grid: Grid, lattice: Lattice | None) -> None:
         self.height, self.width = shape
-        self.grid = grid
+        self.grid, self._lattice = grid, lattice
         self.tracker = GrainTracker()
         self.mean, self._next_mean, self.result = (blank_canvas(*shape) for _ in range(3))
-        self._shares, self._next_shares = (merge.blank_shares(*shape) for _ in range(2))
+        shares = merge.blank_shares(*shape) if lattice else np.full_like(self.mean, WHITE)
+        self._shares, self._next_shares = shares, shares.copy()
         self.has_mean = False
 
     def past(self, before: Words) -> Words:
@@ -81,7 +89,6 @@ class PlaneFilter:
         past: Source | None,
         ahead: Sequence[Source],
         noise: Noise,
-        lattice: Lattice,
         rules: Rules,
     ) -> Callable[[tuple[int, int]], None]:
         """What filters a span of rows; call `advance` when all are done. A cut leaves no `past`."""
@@ -93,8 +100,13 @@ class PlaneFilter:
         canvases, vectors, exposures = zip(*every, strict=True)
         span = (int(past is None), 1 + len(ahead))
         sources = Sources(canvases, vectors, np.array(exposures, np.float32), self._shares, *span)
-        how = (self.grid, noise, rules, lattice, merge.window_for(lattice))
         outputs = (self._next_mean, self._next_shares, self.result)
+        if self._lattice is None:
+            simply = (self.grid, _precisions(noise), noise.amount)
+            return lambda rows: recursion.recur_band(
+                frame, sources, *simply, rows, recursion.room_for_rings(self.width), outputs
+            )
+        how = (self.grid, noise, rules, self._lattice, merge.window_for(self._lattice))
         return lambda rows: merge.merge_band(
             frame, sources, *how, rows, merge.room_for_sums(self.width), *outputs
         )

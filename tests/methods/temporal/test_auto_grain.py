@@ -237,7 +237,7 @@ def test_the_result_does_not_depend_on_the_number_of_jobs(effort):
     assert np.array_equal(*results)
 
 
-@pytest.mark.parametrize("effort", list(EFFORTS))
+@pytest.mark.parametrize("effort", ["balanced", "best"])
 def test_windows_add_up_to_one(effort):
     lattice, cover = EFFORTS[effort].lattice, np.zeros((40, 48))
     for row, y in enumerate(range(0, 32, lattice.down)):
