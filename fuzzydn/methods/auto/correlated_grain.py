@@ -20,7 +20,7 @@ MOST_OVER_FLOOR = 10
 RADII = 2 * np.hypot(*np.mgrid[:8, :8])
 """The frequencies of a block, in those of a patch."""
 BAND_CENTRES = (4.2, 5.6, 8.5, 12, 16)
-LEAST_SHAPE = 0.15
+SHAPE_POWER, LEAST_SHAPE = 0.35, 0.15
 COLOUR_PER_LUMA = np.array([0.8, 1.05, 1.3])
 """By scale. More than this is the picture's own colour, unless the flattest patches have it too."""
 
@@ -57,11 +57,11 @@ def _factors(patches: Patches, curve: Curve, spectra: Figures) -> Figures:
 
 
 def _shapes(spectra: Figures) -> Figures:
-    """Halfway between white and the measured spectrum: the noise goes and fine detail stays."""
+    """Between white and the measured spectrum: the noise goes and fine detail stays."""
     shapes = [
         np.interp(RADII, BAND_CENTRES, spectrum / (spectrum[LOW] + 1e-9)) for spectrum in spectra
     ]
-    return np.sqrt(np.clip(shapes, LEAST_SHAPE**2, 1))
+    return np.clip(np.power(shapes, SHAPE_POWER), LEAST_SHAPE, 1)
 
 
 def correlated_grain(patches: Patches) -> Grain | None:

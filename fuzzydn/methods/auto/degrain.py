@@ -13,7 +13,7 @@ from fuzzydn.methods.auto.grain import Figures, Grain
 from fuzzydn.methods.auto.noise_curve import Curve
 from fuzzydn.methods.auto.opponent import from_opponent, to_opponent
 from fuzzydn.methods.auto.pyramid import half_tile, halve, take_low_frequencies
-from fuzzydn.methods.auto.stages import BY_SCALE, Stages
+from fuzzydn.methods.auto.stages import Stages, stages_by_scale
 from fuzzydn.methods.auto.variance_map import variance_map
 from fuzzydn.methods.auto.view import View
 
@@ -78,6 +78,6 @@ def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) ->
     spectra = factors[:, :, None, None] * np.ones((SIDE, SIDE))
     if grain.shapes is not None:
         spectra[0] *= grain.shapes
-    scales = list(zip(BY_SCALE[effort], spectra, strict=True))
+    scales = list(zip(stages_by_scale(effort, grain.sigma), spectra, strict=True))
     _clean(source.raster, lambda tile: to_opponent(source.read(tile)), write, grain.curve, scales)
     return target.raster

@@ -15,6 +15,8 @@ FAINT = (2.2, 2.8)
 """Grain fades in between these deviations, in steps of the stored values: every photograph has
 some, and it is not worth a change."""
 FINEST_STEP = 0.2
+LEAST_DEGREE = 0.35
+"""In more doubt than this, it is texture."""
 LEAST_EVENNESS = 0.68
 
 
@@ -42,7 +44,7 @@ def measure_grain(view: View, repaired: float = 0.0, *, insist: bool = False) ->
         grain = None
     if not grain and repaired < 0.05 and (insist or len(even) > 0.2 * len(sampled)):
         grain = correlated_grain(live)
-    if not grain or not (grain.degree or insist):
+    if not grain or not (grain.degree > LEAST_DEGREE or insist):
         return None
     step = max(view.step, FINEST_STEP) + 3 * repaired
     degree = 1.0 if insist else grain.degree * degree_between(grain.visible / step, *FAINT)

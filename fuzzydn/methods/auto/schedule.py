@@ -121,7 +121,8 @@ def round_settings(
         clipping=tuning.clipping,
         flatness=tuning.flatness if drawing else 0,
         calm=33 + 3 * variance,
-        step=1 if progress == 1 else tuning.step,
+        # Overshooting hurries the verdicts along; where they are plain it only rings.
+        step=1 if progress == 1 or impulses.spike_share > 0.5 else tuning.step,
         low=view.limits[0],
         high=view.limits[1],
     )

@@ -2,20 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fuzzydn.kernels.raster import Planes
 from fuzzydn.methods.auto import matching
-from fuzzydn.methods.auto.grain import Figures
+from fuzzydn.methods.auto.grain import SCALES, Figures
 from fuzzydn.methods.auto.groups import shrink_groups
 from fuzzydn.methods.auto.shrink import REACH, Lattice, Plane, Rule, shrink
+
+Lattices = tuple[Lattice, Lattice]
 
 # Lattices mix odd and even places, and the second shares no block with the first: a pilot made of
 # the same blocks would repeat their noise.
 # Each pair is for brightness and for colour, which holds so little detail that fewer blocks do.
 FIRST = (Lattice(4, (0, -1, -1, 1, -1, -1, 2, -1)), Lattice(4, (0, -1, -1, -1, 2, -1, -1, -1)))
 SECOND = (Lattice(4, (-1, 2, -1, -1, 3, -1, -1, 1)), Lattice(4, (-1, 3, -1, -1, -1, 1, -1, -1)))
+FULL_FIRST = (Lattice(4, (0, -1, 2, -1, -1, 1, -1, 3)),) * 2
+FULL_SECOND = (Lattice(4, (-1, 1, -1, 3, 2, -1, 0, -1)),) * 2
 DENSE = (Lattice(2, (0, 1, 0, 1, 0, 1, 0, 1)), Lattice(4, (0, 2, 1, 3, 2, 0, 3, 1)))
 
 FUZZY = Rule(low=5.5, high=22, neighbours=1.2)
@@ -24,6 +29,8 @@ WIENER = Rule(low=1, high=0, neighbours=0)
 FUZZY_GAINS = (1.0, 1.2, 1.2)
 WIENER_GAINS = (0.6, 1.2, 1.2)
 GROUP_GAINS = (0.7, 2.0, 2.0)
+HEAVY_SIGMA = 32
+"""From here on, more blocks are worth their time."""
 SLACK = 4
 """Of a margin's last 8 pixels, taking in the coarser scale needs only 4."""
 NOISE_IN_GUIDE = 0.7
@@ -35,9 +42,7 @@ def _unfiltered(planes: Planes, spectra: Figures) -> Planes:
     return np.empty_like(planes) if spectra.all() else planes.copy()
 
 
-def _fuzzy(
-    planes: Planes, variance: Plane, spectra: Figures, lattices: tuple[Lattice, Lattice] = FIRST
-) -> Planes:
+def _fuzzy(planes: Planes, variance: Plane, spectra: Figures, lattices: Lattices = FIRST) -> Planes:
     out = _unfiltered(planes, spectra)
     for c in np.flatnonzero(spectra[:, 0, 0]):
         shrink(
@@ -53,12 +58,18 @@ def _fuzzy(
     return out
 
 
-def _fuzzy_then_wiener(planes: Planes, variance: Plane, spectra: Figures) -> Planes:
-    pilot, out = _fuzzy(planes, variance, spectra, FIRST), _unfiltered(planes, spectra)
+def _fuzzy_then_wiener(
+    planes: Planes,
+    variance: Plane,
+    spectra: Figures,
+    first: Lattices = FIRST,
+    second: Lattices = SECOND,
+) -> Planes:
+    pilot, out = _fuzzy(planes, variance, spectra, first), _unfiltered(planes, spectra)
     for c in np.flatnonzero(spectra[:, 0, 0]):
         spectrum = spectra[c] * WIENER_GAINS[c]
         shrink(
-            planes[c], pilot[c], variance, spectrum, WIENER, SECOND[bool(c)], SLACK + REACH, out[c]
+            planes[c], pilot[c], variance, spectrum, WIENER, second[bool(c)], SLACK + REACH, out[c]
         )
     return out
 
@@ -86,4 +97,10 @@ class Stages:
 _ONE = Stages(_fuzzy, 2 * REACH)
 _TWO = Stages(_fuzzy_then_wiener, 3 * REACH)
 _NON_LOCAL = Stages(_fuzzy_then_groups, 3 * REACH + 2 * matching.SEARCH)
-BY_SCALE = {"fast": (_ONE, _ONE, _ONE), "balanced": (_TWO, _TWO, _ONE), "best": (_NON_LOCAL,) * 3}
+_TWO_IN_FULL = Stages(partial(_fuzzy_then_wiener, first=FULL_FIRST, second=FULL_SECOND), 3 * REACH)
+
+
+def stages_by_scale(effort: str, sigma: float) -> tuple[Stages, ...]:
+    if effort == "balanced":
+        return (_TWO_IN_FULL,) * SCALES if sigma > HEAVY_SIGMA else (_TWO, _TWO, _ONE)
+    return (_NON_LOCAL if effort == "best" else _ONE,) * SCALES

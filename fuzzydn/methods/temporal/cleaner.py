@@ -56,7 +56,11 @@ class Cleaner:
         height, width = like[0].shape
         cell = cell_for(height, width, self._effort.largest_cell)
         self._planes = [
-            PlaneFilter(plane.shape, Grid(len(plane) / height, plane.shape[1] / width, cell), self._effort.lattice)
+            PlaneFilter(
+                plane.shape,
+                Grid(len(plane) / height, plane.shape[1] / width, cell),
+                self._effort.lattice,
+            )
             for plane in like
         ]
         self._dirt = DirtFinder(height, width, self.coding.unit, bool(settings.impulses))
