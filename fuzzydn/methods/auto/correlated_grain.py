@@ -14,14 +14,14 @@ from fuzzydn.methods.auto.grain import (
 from fuzzydn.methods.auto.noise_curve import Curve, fit_curve, variance_at
 from fuzzydn.methods.auto.patches import HIGH, LOW, MIDDLE_LOW, Patches
 
-MOST_RISE = 1.45
+MOST_RISE = 1.35
 MOST_OVER_FLOOR = 10
 """Noise is everywhere: no tone has more than this times the variance of the flattest patches."""
 RADII = 2 * np.hypot(*np.mgrid[:8, :8])
 """The frequencies of a block, in those of a patch."""
 BAND_CENTRES = (4.2, 5.6, 8.5, 12, 16)
 SHAPE_POWER, LEAST_SHAPE = 0.35, 0.15
-COLOUR_PER_LUMA = np.array([0.8, 1.05, 1.3])
+COLOUR_PER_LUMA = np.array([0.7, 0.9, 1.1])
 """By scale. More than this is the picture's own colour, unless the flattest patches have it too."""
 
 

@@ -102,5 +102,5 @@ _TWO_IN_FULL = Stages(partial(_fuzzy_then_wiener, first=FULL_FIRST, second=FULL_
 
 def stages_by_scale(effort: str, sigma: float) -> tuple[Stages, ...]:
     if effort == "balanced":
-        return (_TWO_IN_FULL,) * SCALES if sigma > HEAVY_SIGMA else (_TWO, _TWO, _ONE)
+        return (_TWO_IN_FULL if sigma > HEAVY_SIGMA else _TWO,) * SCALES
     return (_NON_LOCAL if effort == "best" else _ONE,) * SCALES
