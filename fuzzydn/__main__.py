@@ -19,6 +19,7 @@ def main() -> None:
     # NumPy's BLAS would start a thread for each core, which nothing here uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # Imports make objects by the million, and next to no garbage.
+    sys.setswitchinterval(5e-4)  # A thread back from a kernel should not wait long for the GIL.
     _open_closed_streams()
     try:
         from fuzzydn.cli.app import run

@@ -7,7 +7,7 @@ from benchmarks.section import Section, faster, no_longer
 from benchmarks.timing import run_fuzzydn
 from fuzzydn.kernels.threads import usable_cores
 
-MEGAPIXELS, FILES, FRAMES = 50, 40, 120
+MEGAPIXELS, FILES, FRAMES = 100, 100, 120
 
 
 def run(bench: Bench) -> Section:
@@ -27,7 +27,7 @@ def run(bench: Bench) -> Section:
     two = {name: run_fuzzydn(*command, cores=2).seconds for name, command in commands.items()}
     section = Section("Scaling")
     section.blocks.append(
-        f"Whole commands with the default method on grain, start-up included: a {MEGAPIXELS}"
+        f"Whole commands with the default method on grain, including about a second of start-up that no core can share: a {MEGAPIXELS}"
         f"-megapixel uncompressed TIFF, {FILES} JPEG files of 1.5 megapixels, and {FRAMES} frames"
         " of 1080p y4m. Cores are limited by CPU affinity. Ten times the frames is under"
         " [Speed on video](#speed-on-video)."

@@ -50,7 +50,7 @@ def blank_canvas(height: int, width: int) -> Words:
 
 def bands(height: int) -> list[tuple[int, int]]:
     """Spans of rows for the threads to share, each starting at a multiple of 8."""
-    step = max(-(-height // (16 * jobs())) * 8, 48) if jobs() > 1 else height
+    step = max(-(-height // (32 * jobs())) * 8, 48) if jobs() > 1 else height
     return [(top, min(top + step, height)) for top in range(0, height, step)]
 
 
