@@ -27,7 +27,8 @@ def run(bench: Bench) -> Section:
     two = {name: run_fuzzydn(*command, cores=2).seconds for name, command in commands.items()}
     section = Section("Scaling")
     section.blocks.append(
-        f"Whole commands with the default method on grain, including about a second of start-up that no core can share: a {MEGAPIXELS}"
+        "Whole commands with the default method on grain, including the start-up that no core can"
+        f" share: a {MEGAPIXELS}"
         f"-megapixel uncompressed TIFF, {FILES} JPEG files of 1.5 megapixels, and {FRAMES} frames"
         " of 1080p y4m. Cores are limited by CPU affinity. Ten times the frames is under"
         " [Speed on video](#speed-on-video)."

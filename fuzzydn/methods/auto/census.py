@@ -92,7 +92,8 @@ class _Tally:
                 if steady and found[ring] and found[wide] >= 3:
                     return float(rates[wide])
             return 0.0
-        crowded = expected[OPEN] < 6 and found[0] >= 12 + GRAIN_SINGLES * samples
+        least = min(3 + samples / 4000, 12) + GRAIN_SINGLES * samples
+        crowded = expected[OPEN] < 6 and found[0] >= least
         if not (crowded or found[OPEN] >= 3 or found[WIDE] >= 1):
             return 0.0
         ring = int(np.flatnonzero(found[: ring + 1] >= 10).max(initial=0))

@@ -8,6 +8,7 @@ from fuzzydn.methods.auto.grain import (
     Grain,
     degree_between,
     flattest,
+    lowest,
     scale_factors,
     spectra_of,
 )
@@ -20,7 +21,7 @@ MOST_OVER_FLOOR = 10
 RADII = 2 * np.hypot(*np.mgrid[:8, :8])
 """The frequencies of a block, in those of a patch."""
 BAND_CENTRES = (4.2, 5.6, 8.5, 12, 16)
-SHAPE_POWER, LEAST_SHAPE = 0.35, 0.15
+SHAPE_POWER, LEAST_SHAPE = 0.5, 0.15
 COLOUR_PER_LUMA = np.array([0.7, 0.9, 1.1])
 """By scale. More than this is the picture's own colour, unless the flattest patches have it too."""
 
@@ -31,22 +32,29 @@ def _could_be_noise(patches: Patches) -> Patches:
     return patches.where(gaussian & (luma[:, LOW] < 5 * luma[:, MIDDLE_LOW]))
 
 
-def _by_colour(patches: Patches, likely: Patches) -> float:
-    """A sensor's noise has colour of its own, where texture has that of its brightness.
+def _noise_degree(patches: Patches, likely: Patches, luma: Figures) -> float:
+    """How sure it is that the floor is noise. Texture that fills a picture makes a floor too.
 
-    Less of it will do if the finest frequencies are empty, as a camera leaves them.
+    Any of three signs will do. A sensor's noise has colour of its own, where texture has that of
+    its brightness. What a camera's own smoothing leaves is modest and has no finest frequencies.
+    And pure grain makes a narrow plateau, of patches that are Gaussian or, once compressed,
+    at least flat in their low frequencies.
     """
+    least, fifth = np.sqrt(np.quantile(patches.middle, (0.02, 0.2)))
+    rise, share = fifth / (least + 1e-9), len(likely) / len(patches)
     colour = np.sqrt(np.median(likely.own_colour / (likely.energy[:, 0, LOW] + 1e-9)))
-    dull = degree_between(patches.least_slope, 2.5, 5)
-    return degree_between(float(colour), 0.24 - 0.12 * dull, 0.34 - 0.14 * dull)
+    evenness = np.median(patches.evenness[lowest(patches.middle, 0.2)])
+    steepness = luma[LOW] / (luma[MIDDLE_LOW] + 1e-9)
+    gentle = degree_between(steepness, 5.5, 4)
 
-
-def _by_shape(patches: Patches, likely: Patches, luma: Figures) -> float:
-    """Noise is common, makes a plateau among the flattest patches, and has a gentle spectrum."""
-    least, fifth = np.quantile(patches.middle, (0.02, 0.2))
-    common = degree_between(len(likely) / len(patches), 0.13, 0.25)
-    plateau = degree_between(float(np.sqrt(fifth / (least + 1e-9))), 2.4, 1.7)
-    return common * plateau * degree_between(luma[LOW] / (luma[MIDDLE_LOW] + 1e-9), 5.5, 4)
+    coloured = degree_between(colour, 0.26, 0.34)
+    tinted = degree_between(colour, 0.11, 0.15) * degree_between(patches.least_slope, 4.5, 6.2)
+    dull = degree_between(patches.least_slope, 6, 9) * degree_between(share, 0.2, 0.3)
+    dull *= degree_between(rise, 2, 1.6) * gentle
+    modest = degree_between(least * (3 / patches.energy.shape[1]) ** 0.5, 11, 7.5)
+    plateau = max(degree_between(evenness, 0.772, 0.79), degree_between(steepness, 2.05, 1.7))
+    plateau *= degree_between(rise, 1.45, 1.25) * degree_between(share, 0.13, 0.25) * gentle
+    return max(coloured, modest * max(tinted, dull), plateau)
 
 
 def _factors(patches: Patches, curve: Curve, spectra: Figures) -> Figures:
@@ -74,6 +82,6 @@ def correlated_grain(patches: Patches) -> Grain | None:
     variance = variance_at(curve, patches.brightness).mean()
     sigma = float(np.sqrt(variance * (spectra @ BAND_SHARES).mean()))
     visible = float(np.sqrt(variance * spectra[:, MIDDLE_LOW:HIGH].mean()))
-    degree = 1 - (1 - _by_colour(patches, likely)) * (1 - _by_shape(patches, likely, spectra[0]))
+    degree = _noise_degree(patches, likely, spectra[0])
     factors = _factors(patches, curve, spectra)
     return Grain("correlated", sigma, visible, curve, factors, degree, shapes=_shapes(spectra))

@@ -9,7 +9,7 @@ from fuzzydn.methods.auto.grain_survey import measure_grain
 from fuzzydn.methods.auto.impulse_model import Impulses
 from fuzzydn.methods.auto.repair import repair_impulses
 from fuzzydn.methods.auto.settings import Settings
-from fuzzydn.methods.auto.view import View, view_of
+from fuzzydn.methods.auto.view import View, view_for_grain, view_of
 from fuzzydn.methods.auto.white_grain import gaussian_grain
 
 ASSUMED_DENSITY = 1e-5
@@ -53,4 +53,5 @@ def diagnose(source: Raster, settings: Settings) -> Diagnosis:
     view = view_of(source)
     if impulses := _impulses(view, settings):
         view, impulses = repair_impulses(view, impulses, settings.effort)
+    view = view_for_grain(view)
     return Diagnosis(view, impulses, _grain(view, settings, impulses))

@@ -25,7 +25,8 @@ from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
 
 MOST_NEIGHBOURS = 36
-HALVINGS = 7
+HALVINGS = (7, 14)
+"""Of the median's range; more for sparse hot pixels, which may be thousands of levels high."""
 KINSHIP = 10.0
 """The difference at which a neighbour's vote has fallen to a quarter."""
 VOTE_WIDTH = 2.5
@@ -33,6 +34,7 @@ TRUSTED = 0.9
 FAR = (7.0, 21.0)
 """A doubtful sample is replaced as far as it is from the median, fully from the second level."""
 SPIKE_DOUBT = 20.0
+SPARSE = 0.02
 
 Window = tuple[NDArray[np.int64], NDArray[np.float32]]
 
@@ -79,7 +81,9 @@ def _vote(
 
 
 @inline
-def _weighted_median(given: Planes, trust: Planes, c: int, y: int, x: int, window: Window) -> Lanes:
+def _weighted_median(
+    given: Planes, trust: Planes, c: int, y: int, x: int, window: Window, halvings: int
+) -> Lanes:
     offsets, closeness = window
     levels, weights = stack(MOST_NEIGHBOURS), stack(MOST_NEIGHBOURS)
     low, high, half = splat(np.inf), splat(-np.inf), splat(0.0)
@@ -91,7 +95,7 @@ def _weighted_median(given: Planes, trust: Planes, c: int, y: int, x: int, windo
         )
         low, high = minimum(low, levels[k]), maximum(high, levels[k])
         half += 0.5 * weights[k]
-    for _ in range(HALVINGS):
+    for _ in range(halvings):
         middle, below, more = 0.5 * (low + high), splat(0.0), splat(0.0)
         for k in range(0, len(closeness), 2):
             below += where(levels[k] <= middle, weights[k], 0.0)
@@ -101,18 +105,39 @@ def _weighted_median(given: Planes, trust: Planes, c: int, y: int, x: int, windo
     return 0.5 * (low + high)
 
 
+@inline
+def _spread(given: Planes, c: int, y: int, x: int, window: Window, median: Lanes) -> Lanes:
+    offsets, closeness = window
+    deviations, weights = splat(0.0), splat(0.0)
+    for k in range(len(closeness)):
+        level = load(given, c, y + offsets[k, 0], x + offsets[k, 1])
+        deviations += abs(level - median) * closeness[k]
+        weights += closeness[k]
+    return deviations / weights
+
+
 @kernel
 def _replace(
-    given: Planes, trust: Planes, radius: int, window: Window, out: Planes, degree: Planes
+    given: Planes,
+    trust: Planes,
+    sparse: bool,
+    radius: int,
+    window: Window,
+    out: Planes,
+    degree: Planes,
 ) -> None:
     for c in range(given.shape[0]):
         for y in rows(given, radius):
             for x in columns(given, radius):
                 centre, own = load(given, c, y, x), load(trust, c, y, x)
                 if any_lane(own < TRUSTED):
-                    median = _weighted_median(given, trust, c, y, x, window)
+                    median = _weighted_median(given, trust, c, y, x, window, HALVINGS[int(sparse)])
                     far = ramp(abs(centre - median), FAR[0], FAR[1])
                     hit = (own < TRUSTED) * maximum(far, 1.0 - 4.0 * own)
+                    if sparse:
+                        # On a steep slope, as of a star, no neighbour shares a sample's level.
+                        spread = _spread(given, c, y, x, window, median)
+                        hit *= ramp(abs(centre - median), 2.5 * spread, 4.0 * spread)
                     centre += hit * (median - centre)
                     store(load(degree, 0, y, x) + hit * (255 / given.shape[0]), degree, 0, y, x)
                 store(centre, out, c, y, x)
@@ -138,5 +163,13 @@ def first_guess(given: Planes, chance: Planes, density: float) -> tuple[Planes, 
         _vote(given, trust, radius, _window(radius, votes > 1, VOTE_WIDTH), chance, odds, voted)
         trust = voted
     out, degree = np.zeros_like(given), np.zeros_like(given[:1])
-    _replace(given, trust, radius, _window(radius, votes > 1, 0.7 + 1.6 * density), out, degree)
+    _replace(
+        given,
+        trust,
+        density < SPARSE,
+        radius,
+        _window(radius, votes > 1, 0.7 + 1.6 * density),
+        out,
+        degree,
+    )
     return out, degree

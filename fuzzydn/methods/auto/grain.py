@@ -35,7 +35,7 @@ class Grain:
     shapes: Figures | None = None
 
 
-def degree_between(value: float, none: float, full: float) -> float:
+def degree_between(value: float | np.floating, none: float, full: float) -> float:
     return float(np.clip((value - none) / (full - none), 0, 1))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import kernel
-from fuzzydn.kernels.lanes import LANES, load, splat, store, where
+from fuzzydn.kernels.lanes import LANES, load, maximum, store, where
 from fuzzydn.kernels.raster import Planes
 
 MOST_SPIKES = 4
@@ -57,7 +57,9 @@ def find_spikes(levels: NDArray[np.float32]) -> tuple[tuple[float, float], ...]:
 @kernel
 def _chances(levels: Planes, usual: float, spikes: Planes, out: Planes) -> None:
     for x in range(0, len(levels), LANES):
-        chance = splat(usual)
+        # Stretched data goes far beyond 255, where stars are no rarer than hot pixels.
+        beyond = maximum(abs(load(levels, x) - 127.5) * (1 / 128), 1.0)
+        chance = usual / beyond
         for k in range(len(spikes)):
             chance += where(abs(load(levels, x) - spikes[k, 0]) < SPIKE_WIDTH, spikes[k, 1], 0.0)
         store(chance, out, x)

@@ -29,7 +29,7 @@ RADIUS = 3
 REACH = prediction.REACH + RADIUS
 BUMP = 0.22
 """The error allowed per level that a pixel's neighbours rise above theirs: stars and highlights."""
-LEAST_MOVE = 0.5
+LEAST_MOVE, LEAST_DOUBT = 0.5, 0.03
 VOTES = 4096.0
 """Each pixel's whole votes for the sets; whole numbers add up alike however the tiles are cut."""
 LANE_NUMBERS = np.arange(LANES, dtype=np.float32)
@@ -183,9 +183,12 @@ def _judge(
             say = share * (VOTES * terms.calm) / (terms.calm + variance)
             for s in range(sets):
                 row_votes[s] += where(in_core, floor(weights[s] * say + 0.5), 0.0)
+            # A hundredth of a very hot pixel would still show.
+            clean = weights[0] * share
+            share = where(clean < LEAST_DOUBT, share / (1.0 - clean), share)
             for c in range(channels):
                 move = excess[c] * share
-                kept = (abs(move) < LEAST_MOVE) * (weights[0] * share > 0.5)
+                kept = (abs(move) < LEAST_MOVE) * (clean > 0.5)
                 goal = load(seen.given, c, y, x) - where(kept, 0.0, move)
                 behind = load(seen.restored, c, y, x) - goal
                 store(goal + (1.0 - splat(terms.step)) * behind, out, c, y, x)

@@ -12,6 +12,7 @@ from fuzzydn.kernels.tiles import Tile
 
 LEAST_ZOOM = 3
 """A picture that fills a third of its range, or that has only 8 bits, is left unstretched."""
+FEW_COUNTS = 128
 OVERSHOOT = 16
 """Floats this far outside their usual range have no such range."""
 MOST_ZOOM = 1024.0
@@ -22,7 +23,7 @@ class View:
     """Level 0 of the view is level `low` of the raster, and one raster level is `zoom` of its own.
 
     `step` is the smallest difference between stored values, in the view's levels, and `limits` are
-    the levels at which values may have been clipped.
+    the levels at which values may have been clipped. `counts` marks 16-bit data of few values.
     """
 
     raster: Raster
@@ -30,6 +31,7 @@ class View:
     zoom: float = 1.0
     step: float = 1.0
     limits: tuple[float, float] = (0.0, 255.0)
+    counts: bool = False
 
     def of(self, raster: Raster) -> View:
         return replace(self, raster=raster)
@@ -51,7 +53,9 @@ class View:
 
     def write(self, tile: Tile, planes: Planes) -> None:
         if self.low or self.zoom != 1:
-            planes = planes / np.float32(self.zoom) + np.float32(self.low)
+            # The margin may never have been written.
+            with np.errstate(all="ignore"):
+                planes = planes / np.float32(self.zoom) + np.float32(self.low)
         tile.write(planes, self.raster)
 
 
@@ -68,3 +72,21 @@ def view_of(raster: Raster) -> View:
     elif zoom < LEAST_ZOOM:
         return View(raster, step=min(step, 1))
     return View(raster, low, zoom, step * zoom, ((ends[0] - low) * zoom, (ends[1] - low) * zoom))
+
+
+def view_for_grain(view: View) -> View:
+    """Photon counts of a few values are stretched after all: their noise is a step or two.
+
+    Impulses are not looked for in this view, where a lone photon would pass for one.
+    """
+    raster = view.raster
+    if raster.samples.dtype != np.uint16:
+        return view
+    per_count = 255 / raster.peak
+    sample = View(raster).sample()
+    low, high = np.quantile(sample, (0.002, 0.998)).tolist()
+    steps = np.diff(np.unique(sample))
+    if not 0 < high - low < FEW_COUNTS * per_count or steps.min() > 1.5 * per_count:
+        return view
+    zoom = 255 / max(high - low, 8 * per_count)
+    return View(raster, low, zoom, per_count * zoom / 4, (-low * zoom, (255 - low) * zoom), True)

@@ -57,7 +57,8 @@ def _level_sigma(view: View, brightness: Values, energies: Values, curve: Curve)
 
 def _fit(view: View, patches: Patches, brightness: Values, energies: Values) -> Grain:
     curve = fit_curve(brightness, energies, MOST_RISE)
-    if sigma := _level_sigma(view, brightness, energies, curve):
+    # Counts stop at 0 without being clipped there.
+    if not view.counts and (sigma := _level_sigma(view, brightness, energies, curve)):
         return gaussian_grain(view, sigma)
     sigma = float(np.sqrt(variance_at(curve, patches.brightness).mean()))
     # Noise that grows with the signal is clipped only in the highlights.

@@ -39,6 +39,14 @@ def test_texture_is_not_grain(name):
     assert np.array_equal(denoise(texture), texture)
 
 
+@pytest.mark.parametrize("name", ["coffee", "astronaut", "chelsea"])
+def test_no_small_part_of_a_clean_photograph_is_smeared(name):
+    whole = photograph(name)
+    for top, left in np.ndindex(len(whole) // 64, whole.shape[1] // 64):
+        part = whole[64 * top :, 64 * left :][:64, :64]
+        assert psnr(part, denoise(part)) > 34
+
+
 def test_fine_stripes_and_a_halftone_are_not_grain():
     y, x = np.mgrid[:200, :200]
     stripes = stored(128 + 60 * np.sin(x * (1.5 + y / 200) + y))
@@ -90,6 +98,20 @@ def test_hot_pixels_go_and_stars_keep_their_light(spread, sigma, side, colour, o
         (result[star] - clean.min()).sum() / (clean[star] - clean.min()).sum() for star in stars
     ]
     assert np.mean(light) > 0.97
+
+
+@pytest.mark.parametrize("gain", [10, 250])
+def test_bright_stars_keep_their_light_in_a_deep_picture(gain):
+    levels, stars = sky(1.0)
+    rng, clean = np.random.default_rng(1), (levels - 20.0) * gain
+    noisy = rng.normal(clean + 1000, 20).astype(np.uint16)
+    hot = rng.random(clean.shape) < 0.002
+    hot[clean > 0] = False
+    noisy[hot] = rng.integers(4000, 65536, hot.sum())
+    result = denoise(noisy) - 1000.0
+    assert np.mean(abs(result[hot]) < 100) > 0.97
+    assert abs(result[hot]).max() < 1000
+    assert min(result[star].sum() / clean[star].sum() for star in stars) > 0.95
 
 
 @pytest.mark.parametrize("level", [0, 255])

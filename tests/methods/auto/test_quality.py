@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 from fuzzydn import add_noise, denoise, estimate_noise
 from tests.measures import psnr
@@ -52,10 +53,18 @@ def test_camera_noise_is_found_although_its_finest_scale_is_empty():
     assert psnr(clean, denoise(noisy)) > psnr(clean, noisy) + 2
 
 
-def test_grain_that_went_through_jpeg_is_removed():
-    clean = photograph()
-    noisy = as_jpeg(add_noise(clean, "gaussian:15", seed=1), 85)
-    assert psnr(clean, denoise(noisy)) > psnr(clean, noisy) + 2.5
+def test_coarse_grain_in_a_grey_scan_is_removed():
+    clean = photograph("astronaut", grey=True)
+    grain = gaussian_filter(np.random.default_rng(1).standard_normal(clean.shape), 0.6)
+    noisy = stored(40 + 0.7 * clean + 12 * grain / grain.std())
+    assert psnr(40 + 0.7 * clean, denoise(noisy)) > psnr(40 + 0.7 * clean, noisy) + 2
+
+
+@pytest.mark.parametrize(("quality", "gain"), [(85, 2.5), (50, 1)])
+def test_grain_that_went_through_jpeg_is_removed(quality, gain):
+    clean = photograph("rocket")
+    noisy = as_jpeg(add_noise(clean, "gaussian:15", seed=1), quality)
+    assert psnr(clean, denoise(noisy)) > psnr(clean, noisy) + gain
 
 
 @pytest.mark.parametrize("density", [0.0002, 0.001, 0.01])
@@ -89,6 +98,22 @@ def test_hot_pixels_far_above_twelve_bit_data_do_not_hide_its_grain():
     result = denoise(deep) / 16
     assert result.max() < 300
     assert psnr(clean, stored(result)) > psnr(clean, denoise(noisy)) - 0.7
+
+
+@pytest.mark.parametrize("pedestal", [0, 100])
+@pytest.mark.parametrize("peak", [4, 10, 60])
+def test_photon_counts_are_cleaned_without_bias(peak, pedestal):
+    clean = photograph(grey=True) / 255 * peak
+    counts = (np.random.default_rng(1).poisson(clean) + pedestal).astype(np.uint16)
+    error = denoise(counts) - (clean + pedestal)
+    assert error.std() < 0.55 * (counts - clean).std()
+    assert abs(error.mean()) < 0.02 * peak
+
+
+@pytest.mark.parametrize("side", [16, 24, 64])
+def test_a_tiny_picture_loses_its_specks(side):
+    clean = photograph("astronaut")[20 : 20 + side, 170 : 170 + side]
+    assert psnr(clean, denoise(add_noise(clean, "salt-pepper:5%", seed=1))) > 38
 
 
 def test_each_channel_of_a_stack_is_measured_on_its_own():

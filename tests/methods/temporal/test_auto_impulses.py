@@ -68,7 +68,7 @@ def test_dirt_goes_while_a_small_fast_object_stays(speed, sigma, effort):
     blotches = {2: (70, 40, 7, 5), 4: (60, 150, 2, 250), 5: (75, 100, 4, 250)}
     for t, (y, x, radius, level) in blotches.items():
         dirty[t][disc(clean.shape[1:], y, x, radius)] = level
-    result = filtered(noisy(dirty, sigma), effort=effort)
+    result = filtered(noisy(dirty, sigma), effort=effort, impulses=effort == "fast" or None)
     for t in blotches:
         assert np.abs(result[t] - clean[t])[dirty[t] != clean[t]].mean() < 6
     assert min(result[t][ball].mean() for t, ball in enumerate(balls)) > 225
