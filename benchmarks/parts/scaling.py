@@ -24,20 +24,25 @@ def run(bench: Bench) -> Section:
     }
     short_picture = run_fuzzydn("denoise", small, scratch / "result.tif", cores=2).seconds
     short_folder = run_fuzzydn("denoise", few, scratch / "results", cores=2).seconds
-    two = {name: run_fuzzydn(*command, cores=2).seconds for name, command in commands.items()}
+    # In turns, since a shared machine's speed drifts.
+    turns = [(name, cores) for name in commands for cores in (2, 1, 2, 1)]
+    times = [(turn, run_fuzzydn(*commands[turn[0]], cores=turn[1]).seconds) for turn in turns]
+    best = dict(sorted(times, key=lambda entry: -entry[1]))
+    two = {name: best[name, 2] for name in commands}
     section = Section("Scaling")
     section.blocks.append(
         "Whole commands with the default method on grain, including the start-up that no core can"
         f" share: a {MEGAPIXELS}"
         f"-megapixel uncompressed TIFF, {FILES} JPEG files of 1.5 megapixels, and {FRAMES} frames"
-        " of 1080p y4m. Cores are limited by CPU affinity. Ten times the frames is under"
+        " of 1080p y4m. Cores are limited by CPU affinity; the shorter of two runs counts."
+        " Ten times the frames is under"
         " [Speed on video](#speed-on-video)."
     )
     if usable_cores() < 2:
         section.blocks.append("This machine has one core, so two were not measured.")
     else:
-        for name, command in commands.items():
-            one = run_fuzzydn(*command, cores=1).seconds
+        for name in commands:
+            one = best[name, 1]
             section.targets.append(faster(f"two cores against one, {name}", two[name], one, 1.7))
     section.targets += [
         no_longer("ten times the pixels", two["one picture"], short_picture, 11),

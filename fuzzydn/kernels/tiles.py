@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES
 from fuzzydn.kernels.raster import Planes, Raster
-from fuzzydn.kernels.threads import parallel_map
+from fuzzydn.kernels.threads import jobs, parallel_map
 
 Result = TypeVar("Result")
 
@@ -24,6 +24,7 @@ GRID = 32
 """Every core starts at a multiple of this, so block grids line up between tiles."""
 TILE_HEIGHT = 64
 TILE_WIDTH = 512
+LEAST_SHARED_HEIGHT = 128
 CORE_PER_MARGIN = 16
 """Tiles grow with their margin, so that little is computed twice."""
 
@@ -171,18 +172,21 @@ class Tile:
         return planes[..., margin : margin + self.height, margin : margin + self.width]
 
 
-def _spans(size: int, longest: int) -> list[tuple[int, int]]:
-    count = -(-size // longest)
+def _spans(size: int, count: int) -> list[tuple[int, int]]:
     step = _round_up(-(-size // count), GRID)
     return [(start, min(step, size - start)) for start in range(0, size, step)]
 
 
 def cut(height: int, width: int, margin: int) -> list[Tile]:
     least = CORE_PER_MARGIN * margin
+    down, across = -(-height // max(TILE_HEIGHT, least)), -(-width // max(TILE_WIDTH, least))
+    # A few large tiles must come out even among the threads, or some would wait.
+    while down * across % jobs() and height // (down + 1) >= max(LEAST_SHARED_HEIGHT, 3 * margin):
+        down += 1
     return [
         Tile(top, left, tile_height, tile_width, margin)
-        for top, tile_height in _spans(height, max(TILE_HEIGHT, least))
-        for left, tile_width in _spans(width, max(TILE_WIDTH, least))
+        for top, tile_height in _spans(height, down)
+        for left, tile_width in _spans(width, across)
     ]
 
 

@@ -24,10 +24,10 @@ from fuzzydn.methods.auto.shrink import Plane
 STEP = 4
 CELL = STEP * STEP
 GROUP = 16
-SEARCH = 16
-OFFSET_CODES = 1024
+SEARCH = 12
+OFFSET_CODES = 512
 """A rank key is a whole distance times this, plus the offset's number: exact in float32."""
-FINENESS = 4.0
+FINENESS = 8.0
 FARTHEST = 2**24 // OFFSET_CODES - 1
 
 

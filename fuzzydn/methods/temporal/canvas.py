@@ -48,9 +48,9 @@ def blank_canvas(height: int, width: int) -> Words:
     return np.zeros((height + 2 * RIM, width + 2 * RIM), np.uint16)
 
 
-def bands(height: int) -> list[tuple[int, int]]:
+def bands(height: int, per_job: int = 4) -> list[tuple[int, int]]:
     """Spans of rows for the threads to share, each starting at a multiple of 8."""
-    step = max(-(-height // (32 * jobs())) * 8, 48) if jobs() > 1 else height
+    step = max(-(-height // (8 * per_job * jobs())) * 8, 48) if jobs() > 1 else height
     return [(top, min(top + step, height)) for top in range(0, height, step)]
 
 

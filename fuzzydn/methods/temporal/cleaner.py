@@ -230,9 +230,9 @@ class Cleaner:
                 self._effort.chroma if self._is_chroma(index) else self._effort.luma,
             )
             target = None if self._rgb else out[index]
-            tasks += [
-                partial(self._band, work, plane, target, rows) for rows in bands(plane.height)
-            ]
+            # Without blocks a band is so quick that its set-up counts.
+            spans = bands(plane.height) if self._effort.lattice else bands(plane.height, 1)
+            tasks += [partial(self._band, work, plane, target, rows) for rows in spans]
         parallel_map(lambda task: task(), tasks)
         merged = [
             plane for plane, strength in zip(self._planes, strengths, strict=True) if strength
