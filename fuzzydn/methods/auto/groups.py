@@ -116,6 +116,7 @@ def _shrink_groups(
     matches: NDArray[np.int32],
     offsets: NDArray[np.int64],
     rim: int,
+    step: int,
     places: NDArray[np.int64],
     corners: Plane,
     row: Plane,
@@ -123,7 +124,7 @@ def _shrink_groups(
 ) -> None:
     groups = stack(BOTH)
     for down in range(matches.shape[0]):
-        for across in range(matches.shape[2]):
+        for across in range(down % step, matches.shape[2], step):
             y, x = rim + STEP * down, rim + STEP * across
             for member in range(GROUP):
                 number = matches[down, member, across]
@@ -145,11 +146,25 @@ def shrink_groups(
     matches: NDArray[np.int32],
     rim: int,
     out: Plane,
+    step: int = 1,
 ) -> None:
-    """Like `shrink`, for the groups that `similar_blocks` found with the same `rim`."""
+    """Like `shrink`, for the groups that `similar_blocks` found with the same `rim`.
+
+    A `step` of 2 takes every second group, as on a chessboard.
+    """
     out.fill(0)
     places, row = np.empty((GROUP, 2), np.int64), np.empty_like(noisy[:1])
     pair, corners = (noisy, pilot), np.zeros_like(noisy)
     _shrink_groups(
-        pair, variance, precision_of(spectrum), matches, offsets(), rim, places, corners, row, out
+        pair,
+        variance,
+        precision_of(spectrum),
+        matches,
+        offsets(),
+        rim,
+        step,
+        places,
+        corners,
+        row,
+        out,
     )

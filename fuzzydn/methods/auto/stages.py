@@ -81,7 +81,7 @@ def _fuzzy_then_groups(planes: Planes, variance: Plane, spectra: Figures) -> Pla
     matches = matching.similar_blocks(guide, rim)
     for c in np.flatnonzero(spectra[:, 0, 0]):
         spectrum = spectra[c] * GROUP_GAINS[c]
-        shrink_groups(planes[c], pilot[c], variance, spectrum, matches, rim, out[c])
+        shrink_groups(planes[c], pilot[c], variance, spectrum, matches, rim, out[c], 2 if c else 1)
     return out
 
 

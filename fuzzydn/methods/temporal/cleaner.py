@@ -71,6 +71,7 @@ class Cleaner:
         gains = np.linalg.norm(TO_OPPONENT[:, :3], axis=1) if rgb else np.ones(len(like))
         self._units = [self.coding.unit * float(gain) for gain in gains]
         self._turn, self._change = 0, 0.0
+        self._last_vectors: Vectors | None = None
 
     @property
     def sigmas(self) -> list[float]:
@@ -120,7 +121,12 @@ class Cleaner:
         canvases = [plane.past(canvas) if is_past else canvas for plane, canvas in pairs]
         pyramid = [canvases[0], *other.pyramid[1:]]
         known = self._planes[0].tracker.grain
-        vectors = find_motion(frame.pyramid, pyramid, self._effort.largest_cell, known.coarseness)
+        # Without blocks, the search would be much of the work: every second frame reuses it.
+        vectors = self._last_vectors if is_past and self._turn % 2 else None
+        if vectors is None:
+            vectors = find_motion(
+                frame.pyramid, pyramid, self._effort.largest_cell, known.coarseness
+            )
         sample, unit = self._sample(frame, other, vectors, 0, CUT_BLOCKS), self.coding.unit
         exposures = [
             find_exposure(own, theirs, vectors, plane.grid, self._turn)
@@ -128,6 +134,8 @@ class Cleaner:
             if is_past or self._effort.ahead
         ]
         cut = samples.is_cut(sample, unit, known.coarse_variance)
+        if is_past and not self._effort.lattice:
+            self._last_vectors = None if cut else vectors
         return Link(other, vectors, cut, samples.usual_change(sample, unit), exposures)
 
     def _repair_impulses(self, frame: HeldFrame, first: Link, second: Link) -> None:

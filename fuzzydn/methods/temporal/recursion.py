@@ -22,9 +22,9 @@ RESTLESS, DRIFTING = 1.6, 0.2
 """Of the variance that noise gives a difference: the mean square, and the squared mean, that a
 3 x 5 window may have before it counts as motion."""
 LEAST_GAIN = 0.015
-ALIKE = 12.0
+ALIKE = 16.0
 """A neighbour joins the smoothing up to this squared difference, in variances of the mean."""
-NEIGHBOURS = np.array([(0, -1), (0, 1), (-1, 0), (1, 0), (-1, -2), (1, 2), (-2, 1), (2, -1)])
+NEIGHBOURS = np.array([(0, -1), (0, 1), (-1, 0), (1, 0)])
 
 
 def room_for_rings(width: int) -> tuple[Table, Table]:
@@ -83,7 +83,7 @@ def _smooth_row(
         store_words(share * WHITE, new_shares, RIM + y, RIM + x)
         sharpness = splat(precision[2] / ALIKE) / share
         moves, weights = splat(0.0), splat(1.0)
-        for k in range(8):
+        for k in range(4):
             dy, dx = NEIGHBOURS[k, 0], NEIGHBOURS[k, 1]
             step = load(rings, MEAN, (y + dy) & RING, SIDE + x + dx) - mean
             weight = maximum(1.0 - step * step * sharpness, 0.0)
