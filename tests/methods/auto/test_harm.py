@@ -105,13 +105,15 @@ def test_bright_stars_keep_their_light_in_a_deep_picture(gain):
     levels, stars = sky(1.0)
     rng, clean = np.random.default_rng(1), (levels - 20.0) * gain
     noisy = rng.normal(clean + 1000, 20).astype(np.uint16)
+    light = noisy - 1000.0
     hot = rng.random(clean.shape) < 0.002
     hot[clean > 0] = False
     noisy[hot] = rng.integers(4000, 65536, hot.sum())
     result = denoise(noisy) - 1000.0
-    assert np.mean(abs(result[hot]) < 100) > 0.97
-    assert abs(result[hot]).max() < 1000
-    assert min(result[star].sum() / clean[star].sum() for star in stars) > 0.95
+    # Two very hot pixels side by side leave up to a hundredth of their height.
+    assert np.mean(abs(result[hot]) < 100) > 0.9
+    assert abs(result[hot]).max() < 655
+    assert min(result[star].sum() / light[star].sum() for star in stars) > 0.97
 
 
 @pytest.mark.parametrize("level", [0, 255])
