@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from fuzzydn.kernels.jit import inline
-from fuzzydn.kernels.lanes import Stack, transpose
+from fuzzydn.kernels.lanes import LANES, Stack, transpose
 
 SIDE = 8
 C1, C2, C3, C4, C5, C6, C7 = (math.cos(k * math.pi / 16) / 2 for k in range(1, SIDE))
 
-BASIS = np.cos(np.outer(np.arange(SIDE), np.arange(SIDE) + 0.5) * math.pi / SIDE) / 2
-BASIS[0] = C4
+BLOCK_MEAN = np.eye(1, LANES, dtype=np.float32)[0]
+"""As lanes, it picks a block's mean out of the first entry of its transform."""
 
 
 @inline

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.dct import SIDE, dct, dct_2d, inverse_dct, inverse_dct_2d
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct, dct_2d, inverse_dct, inverse_dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import (
     LANES,
@@ -19,7 +19,7 @@ from fuzzydn.kernels.lanes import (
     total,
 )
 from fuzzydn.methods.auto.matching import GROUP, STEP, offsets
-from fuzzydn.methods.auto.shrink import BLOCK_MEAN, MAP_STEP, WINDOW, Plane, precision_of
+from fuzzydn.methods.auto.shrink import MAP_STEP, WINDOW, Plane, precision_of
 
 SIZE = GROUP * SIDE
 BOTH = 2 * SIZE

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.dct import SIDE, dct, inverse_dct
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct, inverse_dct
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import (
     LANES,
@@ -32,7 +32,6 @@ Plane = NDArray[np.float32]
 REACH = 8
 """The margin that one shrinkage spoils."""
 WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
-BLOCK_MEAN = np.eye(1, LANES, dtype=np.float32)[0]
 NEIGHBOUR_CAP = 16.0
 MAP_STEP = 4
 """A variance map has an entry for each block that starts on every fourth row."""

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.dct import SIDE, dct_2d, inverse_dct_2d
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct_2d, inverse_dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Lanes, Stack, load, maximum, splat, stack, store, total
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.temporal.canvas import RIM, WHITE, size_of, within
 from fuzzydn.methods.temporal.motion import Grid, Vectors, source_of
-from fuzzydn.methods.temporal.spectra import BLOCK_MEAN, Rules, blend, shrink
+from fuzzydn.methods.temporal.spectra import Rules, blend, shrink
 
 Table = NDArray[np.float32]
 

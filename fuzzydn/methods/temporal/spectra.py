@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzydn.kernels.dct import SIDE
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE
 from fuzzydn.kernels.jit import inline
 from fuzzydn.kernels.lanes import (
-    LANES,
     Lanes,
     Stack,
     load,
@@ -24,7 +23,6 @@ from fuzzydn.kernels.lanes import (
     total,
 )
 
-BLOCK_MEAN = np.eye(1, LANES, dtype=np.float32)[0]
 _FALLING = 1 / (1 + 0.25 * np.add.outer(np.arange(SIDE), np.arange(SIDE))) ** 2
 EMPHASIS = (_FALLING / _FALLING.sum()).astype(np.float32)
 """Motion shows most in the low frequencies, so they count most in a block's overall energy."""
