@@ -12,8 +12,9 @@ import numpy as np
 
 from benchmarks.bench import Bench
 from benchmarks.pictures import Image, with_noise
+from fuzzydn.layout import FrameLayout
 from fuzzydn.methods.recipe import make_recipe
-from fuzzydn.methods.video import FrameLayout, VideoFilter
+from fuzzydn.methods.video import VideoFilter
 from fuzzydn.metrics.temporal import TemporalScore
 
 FFMPEG = (imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-v", "error", "-y")

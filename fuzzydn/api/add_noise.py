@@ -5,7 +5,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzydn.batch.noising import noisy_picture
+from fuzzydn.batch.tasks.noising import noisy_picture
 from fuzzydn.errors import UsageError
 from fuzzydn.media.picture import Picture
 from fuzzydn.noise.kinds import parse_noises

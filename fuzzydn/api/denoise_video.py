@@ -14,9 +14,10 @@ from fuzzydn.errors import FuzzydnWarning, UsageError
 from fuzzydn.kernels.gaps import fill_gaps
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.scale import SENSOR_PEAKS, Scale, find_scale, from_raster, to_raster
-from fuzzydn.methods.channels import Layout, checked_image
+from fuzzydn.layout import Frame, FrameLayout, Layout
+from fuzzydn.methods.channels import checked_image
 from fuzzydn.methods.recipe import Recipe, make_recipe
-from fuzzydn.methods.video import Frame, FrameLayout, VideoFilter
+from fuzzydn.methods.video import VideoFilter
 
 
 class _Given:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzydn.batch.scoring import score_pictures
+from fuzzydn.batch.scoring.picture_scores import score_pictures
 from fuzzydn.errors import UsageError
 from fuzzydn.media.picture import Picture
 from fuzzydn.metrics.names import parse_metrics

@@ -53,7 +53,7 @@ class Job:
 class Task:
     """What a command does to each file. It holds only settings, so it can travel to a worker."""
 
-    side_by_side: ClassVar[bool] = True
+    concurrent: ClassVar[bool] = True
     """False for work that fills every core by itself, such as a clip."""
 
     @property

@@ -75,9 +75,9 @@ def command(
     """
     import secrets
 
-    from fuzzydn.batch.clip_plan import is_pattern, plan_numbered
-    from fuzzydn.batch.plan import plan_outputs
-    from fuzzydn.batch.sources import CLIPS, PICTURES
+    from fuzzydn.batch.plan.clip_plan import is_pattern, plan_numbered
+    from fuzzydn.batch.plan.planner import plan_outputs
+    from fuzzydn.batch.plan.sources import CLIPS, PICTURES
 
     noises = parse_noises(*noise)
     first = Path(paths[0])
@@ -86,7 +86,7 @@ def command(
     else:
         plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)
 
-    from fuzzydn.batch.add_noise_task import AddNoiseTask
+    from fuzzydn.batch.tasks.add_noise import AddNoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch
 
     seed = secrets.randbits(32) if seed is None else seed

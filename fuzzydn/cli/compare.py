@@ -87,8 +87,8 @@ def command(
       fuzzydn compare photo.png -n gaussian:10+random:5% -m auto -m inrc,fuzzyshrink --seeds 5
       fuzzydn compare clean/ -n gaussian:10 -n gaussian:20 -m auto -m fcg --report methods.html
     """
-    from fuzzydn.batch.plan import plan_inputs
-    from fuzzydn.batch.sources import PICTURES
+    from fuzzydn.batch.plan.planner import plan_inputs
+    from fuzzydn.batch.plan.sources import PICTURES
 
     noises = tuple(dict.fromkeys(map(parse_noises, noise)))
     metrics = metrics_for_pictures(metric)
@@ -97,7 +97,7 @@ def command(
     chain = ",".join(method) if method else None
     recipes = _apart(options.chosen_recipe(chain, preset, settings, effort, strength), method)
 
-    from fuzzydn.batch.compare_task import CompareTask
+    from fuzzydn.batch.tasks.compare import CompareTask
     from fuzzydn.cli.running import RunOptions, run_batch
     from fuzzydn.reports.previews import previews_for
 

@@ -50,8 +50,8 @@ def command(
       fuzzydn denoise --reference clean/ --report scores.html noisy/ out/
       cat noisy.png | fuzzydn denoise - - > clean.png
     """
-    from fuzzydn.batch.plan import plan_outputs
-    from fuzzydn.batch.sources import PICTURES
+    from fuzzydn.batch.plan.planner import plan_outputs
+    from fuzzydn.batch.plan.sources import PICTURES
 
     plan = plan_outputs(paths, PICTURES, in_place, format, masks, reference)
     recipe = options.chosen_recipe(method, preset, settings, effort, strength)
@@ -59,13 +59,13 @@ def command(
     if metrics and reference is None:
         raise UsageError("--metric needs --reference CLEAN to score against.")
 
-    from fuzzydn.batch.denoise_task import DenoiseTask
+    from fuzzydn.batch.tasks.denoise import DenoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch
     from fuzzydn.reports.write import is_html
 
     measuring = None
     if reference is not None or is_html(report):
-        from fuzzydn.batch.measuring import Measuring
+        from fuzzydn.batch.scoring.measuring import Measuring
         from fuzzydn.reports.previews import previews_for
 
         previews = previews_for(report, len(plan.jobs))

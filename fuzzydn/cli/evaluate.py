@@ -50,7 +50,7 @@ def command(
     metrics = parse_metrics(metric) if metric else None
     gates = parse_gates("below", fail_below) + parse_gates("above", fail_above)
 
-    from fuzzydn.batch.evaluate_task import EvaluateTask, plan_pairs
+    from fuzzydn.batch.tasks.evaluate import EvaluateTask, plan_pairs
     from fuzzydn.cli.running import RunOptions, run_batch
     from fuzzydn.reports.previews import previews_for
 

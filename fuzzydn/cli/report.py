@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from fuzzydn.batch.output import whole_file
+from fuzzydn.batch.io.output import whole_file
 from fuzzydn.batch.records import Record
 from fuzzydn.errors import UsageError
 

@@ -12,12 +12,13 @@ from typing import NoReturn
 
 import typer
 
-from fuzzydn.batch import control, runner
+from fuzzydn.batch import control
+from fuzzydn.batch.io.output import clear_leftovers
 from fuzzydn.batch.job import STREAM, Task
-from fuzzydn.batch.memory import keep_freed_memory
-from fuzzydn.batch.output import clear_leftovers
-from fuzzydn.batch.plan import Plan
+from fuzzydn.batch.plan.planner import Plan
 from fuzzydn.batch.records import Record
+from fuzzydn.batch.run import runner
+from fuzzydn.batch.run.memory import keep_freed_memory
 from fuzzydn.cli.console import counted, emit, is_terminal, printable, say
 from fuzzydn.cli.progress import note_compile, show_progress
 from fuzzydn.cli.report import check_report, save_report
@@ -112,7 +113,7 @@ def _workers(
 ) -> contextlib.AbstractContextManager[runner.Workers]:
     if options.scheduler is None:
         return contextlib.nullcontext(runner.Threads(task, len(plan.jobs)))
-    from fuzzydn.batch.cluster import connect
+    from fuzzydn.batch.run.cluster import connect
 
     return connect(options.scheduler, task, options.jobs, say, note_compile)
 

@@ -12,7 +12,7 @@ from fuzzydn.errors import UsageError
 from fuzzydn.media.video.codecs import CODECS, USUAL_ENCODING, Encoding
 
 if TYPE_CHECKING:
-    from fuzzydn.batch.plan import Plan
+    from fuzzydn.batch.plan.planner import Plan
 
 Codec = Annotated[
     str | None,
@@ -67,8 +67,8 @@ def parse_rate(text: str) -> Fraction:
 
 def _check_outputs(plan: "Plan", format: str | None, encoding: Encoding, has_rate: bool) -> None:
     """Refuse options that the outputs would ignore."""
-    from fuzzydn.batch.clip_plan import is_pattern
     from fuzzydn.batch.job import STREAM
+    from fuzzydn.batch.plan.clip_plan import is_pattern
 
     job = next(iter(plan.jobs))
     if has_rate and not is_pattern(job.source):
@@ -124,7 +124,7 @@ def command(
       fuzzydn video scan/%05d.tif clean/%05d.tif
       ffmpeg -i old.avi -f yuv4mpegpipe - | fuzzydn video - - | x264 --demuxer y4m -o new.mkv -
     """
-    from fuzzydn.batch.clip_plan import plan_clips
+    from fuzzydn.batch.plan.clip_plan import plan_clips
     from fuzzydn.media.video.clip import WHOLE, Window
 
     encoding = Encoding(codec, crf, lossless)
@@ -141,7 +141,7 @@ def command(
     _check_outputs(plan, format, encoding, rate is not None)
     recipe = options.chosen_recipe(method, preset, settings, effort, strength)
 
-    from fuzzydn.batch.video_task import VideoTask
+    from fuzzydn.batch.tasks.video import VideoTask
     from fuzzydn.cli.running import RunOptions, run_batch
 
     previews = None

@@ -50,7 +50,7 @@ def command(methods: Methods = None, debug: options.Debug = False) -> None:
     """
     from concurrent.futures import ThreadPoolExecutor
 
-    from fuzzydn.batch.warm_up import steps
+    from fuzzydn.batch.tasks.warm_up import steps
     from fuzzydn.cli.progress import show_progress
 
     work = list(steps([name for text in methods or () for name in text.split(",")]))

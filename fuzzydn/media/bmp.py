@@ -7,11 +7,11 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Layout
 from fuzzydn.media.limits import Extent, check_extents
 from fuzzydn.media.palette import OUTGROWN, Palette
 from fuzzydn.media.picture import Metadata, Page, Picture, channel_count, row_bands
 from fuzzydn.media.samples import packed, read_exactly, read_into, require_bytes, unpacked
-from fuzzydn.methods.channels import Layout
 
 _FILE_HEADER, _OLD_INFO, _INFO, _INFO_V5 = 14, 12, 40, 124
 _PLAIN, _RUNS_8, _RUNS_4, _MASKED = range(4)

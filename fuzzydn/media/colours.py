@@ -5,10 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from fuzzydn.layout import Layout
 from fuzzydn.media.bands import by_bands
 from fuzzydn.media.picture import Page, row_bands
 from fuzzydn.media.samples import rescaled
-from fuzzydn.methods.channels import Layout
 
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _RGB_OF_YCBCR = np.array([[1, 0, 1.402], [1, -0.344136, -0.714136], [1, 1.772, 0]], np.float32)

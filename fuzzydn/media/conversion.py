@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Layout
 from fuzzydn.media import colours
 from fuzzydn.media.formats import title
 from fuzzydn.media.picture import Metadata, Model, Page, Picture, channel_count
-from fuzzydn.methods.channels import Layout
 
 _NAMES = {
     "exif": "EXIF",
@@ -163,7 +163,7 @@ class _Conversion:
 
 def _is_turned(block: bytes) -> bool:
     from fuzzydn.media import exif
-    from fuzzydn.media.tiff_directories import Code
+    from fuzzydn.media.tiff.directories import Code
 
     directory = exif.parsed(block)
     return directory is not None and directory.number(Code.ORIENTATION, 1) > 1

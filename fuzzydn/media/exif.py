@@ -3,7 +3,7 @@
 import io
 from fractions import Fraction
 
-from fuzzydn.media.tiff_directories import (
+from fuzzydn.media.tiff.directories import (
     RATIONAL,
     SHORT,
     Code,

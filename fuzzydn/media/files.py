@@ -13,7 +13,9 @@ from fuzzydn.media import formats
 from fuzzydn.media.limits import MAX_PIXELS, Extent, decoded_bytes
 from fuzzydn.media.picture import Metadata, Picture
 
-_MODULES = {"ppm": "pnm", "pgm": "pnm", "pbm": "pnm"}
+_MODULES = {"ppm": "pnm", "pgm": "pnm", "pbm": "pnm"} | {
+    name: f"{name}.codec" for name in ("gif", "jpeg", "png", "tiff")
+}
 
 
 class Codec(Protocol):

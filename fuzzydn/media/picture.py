@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol
 
 from numpy.typing import NDArray
 
-from fuzzydn.methods.channels import Layout
+from fuzzydn.layout import Layout
 
 Page = NDArray[Any]
 Model = Literal["plain", "cmyk", "white is zero", "premultiplied", "ycbcr", "lab"]

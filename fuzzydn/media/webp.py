@@ -13,10 +13,10 @@ import imagecodecs
 import numpy as np
 
 from fuzzydn.kernels.threads import parallel_map
+from fuzzydn.layout import Layout
 from fuzzydn.media.limits import Extent, check_extents
 from fuzzydn.media.picture import Animation, Metadata, Page, Picture
 from fuzzydn.media.samples import read_exactly
-from fuzzydn.methods.channels import Layout
 
 LOSSY_QUALITY = 92
 """A lossy file does not record the quality that it was made with."""

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.methods.channels import Layout, channel_groups, checked_image
+from fuzzydn.layout import Layout
+from fuzzydn.methods.channels import channel_groups, checked_image
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.recipe import Recipe, Stage
 

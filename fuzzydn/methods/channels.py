@@ -11,25 +11,7 @@ from fuzzydn.errors import UsageError
 from fuzzydn.kernels.gaps import fill_gaps
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.scale import Scale, filled_scale, find_scale, from_raster, to_raster
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What the channels mean.
-
-    With `colour`, the first three are filtered together; every other one is filtered alone, except
-    the last if it is `alpha`. Samples equal to `no_data` stay as they are.
-    """
-
-    colour: bool
-    alpha: bool
-    no_data: float | None = None
-
-    @staticmethod
-    def usual(image: NDArray[Any]) -> "Layout":
-        """Grey, grey and alpha, RGB or RGBA, by the number of channels."""
-        channels = image.shape[2] if image.ndim == 3 else 1
-        return Layout(colour=channels in (3, 4), alpha=channels in (2, 4))
+from fuzzydn.layout import Layout
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,8 @@ def find_method(name: str) -> Method:
     wanted = name.strip().lower().replace("_", "-")
     if wanted not in method_names():
         raise unknown_name("method", name, method_names())
-    stem = module_stem(wanted)
-    family = next(_HERE.glob(f"*/{stem}.py")).parent.name
-    method: Method = import_module(f"fuzzydn.methods.{family}.{stem}").METHOD
+    # The shallowest file of that name: deeper ones are parts of some other method.
+    path = min(_HERE.glob(f"*/**/{module_stem(wanted)}.py"), key=lambda path: len(path.parts))
+    module = ".".join(path.relative_to(_HERE).with_suffix("").parts)
+    method: Method = import_module(f"fuzzydn.methods.{module}").METHOD
     return method

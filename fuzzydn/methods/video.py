@@ -7,22 +7,16 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Frame, FrameLayout, Plane
 from fuzzydn.methods.apply import resolved_parameters
+from fuzzydn.methods.auto.video.auto_video import AutoVideo
+from fuzzydn.methods.auto.video.inspection import inspect_frames
+from fuzzydn.methods.frame_by_frame import FrameByFrame, advice
+from fuzzydn.methods.frames import FilteredFrame, FrameFilter, fields_of
 from fuzzydn.methods.recipe import Recipe, Stage
 from fuzzydn.methods.temporal import frstf
-from fuzzydn.methods.temporal.auto_video import AutoVideo
-from fuzzydn.methods.temporal.frame_by_frame import FrameByFrame, advice
-from fuzzydn.methods.temporal.frames import (
-    FilteredFrame,
-    Frame,
-    FrameFilter,
-    FrameLayout,
-    Plane,
-    fields_of,
-)
-from fuzzydn.methods.temporal.inspection import inspect_frames
 
-__all__ = ["FilteredFrame", "Frame", "FrameLayout", "VideoFilter", "inspect_frames"]
+__all__ = ["FilteredFrame", "VideoFilter", "inspect_frames"]
 
 TEMPORAL_METHODS = ("auto", "frstf")
 RESIDUE_SIGMA = 3.0

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image
 
 from fuzzydn.kernels.scale import Scale
+from fuzzydn.layout import Layout
 from fuzzydn.media.picture import Model, Picture
-from fuzzydn.methods.channels import Layout, checked_image
+from fuzzydn.methods.channels import checked_image
 from fuzzydn.noise.models import noise_scale
 
 SCALE_SAMPLE_SIDE = 512

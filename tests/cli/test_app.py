@@ -87,7 +87,7 @@ def test_a_terminal_gets_a_bar_but_never_a_picture(start_cli, cli_process, tmp_p
     # Each file waits until a bar has been drawn.
     prelude = """
 import threading
-from fuzzydn.batch import denoise_task
+from fuzzydn.batch.tasks import denoise as denoise_task
 from fuzzydn.cli.bars import Bars
 drawn, update, read = threading.Event(), Bars.update, denoise_task.read_picture
 Bars.update = lambda *arguments: (update(*arguments), drawn.set())

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
-from fuzzydn.batch import compare_task
+from fuzzydn.batch.tasks import compare as compare_task
 from fuzzydn.media.picture import Picture
 
 RAMP = np.indices((32, 40, 3)).sum(axis=0).astype(np.uint8) * 2 + 40

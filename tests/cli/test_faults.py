@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from fuzzydn.batch import pictures
+from fuzzydn.batch.io import pictures
 from tests.cli.pictures import contents, fill, is_cleaned, save, specked
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the faults are staged for Linux")
@@ -19,7 +19,7 @@ INRC = ("denoise", "-m", "inrc", "-j", "1")
 # Stops half-way through writing the second picture, says so, and goes on when stdin closes.
 PAUSE = """
 import io, itertools, os
-from fuzzydn.batch import pictures
+from fuzzydn.batch.io import pictures
 write, calls = pictures.write_picture, itertools.count(1)
 def write_slowly(picture, stream, *options):
     whole = io.BytesIO()

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from fuzzydn.media.video import ffmpeg as processes
-from fuzzydn.media.video.encoder import Encoder
+from fuzzydn.media.video.ffmpeg.encoder import Encoder
 from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, see
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -1,4 +1,4 @@
-from fuzzydn.batch.warm_up import recipes_of, steps
+from fuzzydn.batch.tasks.warm_up import recipes_of, steps
 from fuzzydn.methods.registry import method_names
 from tests.cli.pictures import save, specked
 

@@ -18,8 +18,9 @@ from hypothesis import strategies as st
 
 from fuzzydn.errors import FuzzydnError, UsageError
 from fuzzydn.kernels.threads import set_jobs
-from fuzzydn.media import formats, jpeg_segments, limits
+from fuzzydn.media import formats, limits
 from fuzzydn.media.files import decoded_size, read_picture, warm_up, write_picture
+from fuzzydn.media.jpeg import segments as jpeg_segments
 from fuzzydn.media.picture import Picture
 from tests.media import support
 from tests.media.support import animated, noise, png_of, rewritten, saved, scene, tiff_of
@@ -258,7 +259,7 @@ def test_all_pages_together_are_limited(monkeypatch):
     "lead", [(b"zTXt", b"a\0\0"), (b"iTXt", b"a\0\1\0\0\0"), (b"iCCP", b"a\0\0")]
 )
 def test_compressed_chunks_cannot_fill_memory(monkeypatch, lead):
-    monkeypatch.setattr("fuzzydn.media.png_metadata.MAX_INFLATED_METADATA", 1 << 20)
+    monkeypatch.setattr("fuzzydn.media.png.metadata.MAX_INFLATED_METADATA", 1 << 20)
     bombs = [(lead[0], lead[1] + zlib.compress(bytes(700_000)))] * 100
     data = support.made_png(SMALL, 8, 2, before=bombs)
 
@@ -300,7 +301,11 @@ print(*sys.modules)
 """
     root = Path(__file__).parents[2]
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=root).split()
-    assert "fuzzydn.media.png" in loaded
-    assert not {"PIL", "tifffile", "imageio", "fuzzydn.media.jpeg", "fuzzydn.media.conversion"} & {
-        *loaded
-    }
+    assert "fuzzydn.media.png.codec" in loaded
+    assert not {
+        "PIL",
+        "tifffile",
+        "imageio",
+        "fuzzydn.media.jpeg.codec",
+        "fuzzydn.media.conversion",
+    } & {*loaded}

@@ -2,7 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from fuzzydn.media import jpeg, limits
+from fuzzydn.media import limits
+from fuzzydn.media.jpeg import codec as jpeg
 from fuzzydn.media.video.clip import MAX_FRAME_PIXELS
 from fuzzydn.methods.presets import MOST_BYTES
 

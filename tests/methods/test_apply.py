@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import fuzzydn
+from fuzzydn.layout import Layout
 from fuzzydn.methods.apply import apply_recipe, merge_estimates
-from fuzzydn.methods.channels import Layout
 from fuzzydn.methods.recipe import make_recipe
 
 INRC = make_recipe("inrc")

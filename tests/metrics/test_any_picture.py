@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from fuzzydn import UsageError, evaluate
-from fuzzydn.batch.scoring import score_pictures
+from fuzzydn.batch.scoring.picture_scores import score_pictures
 from fuzzydn.kernels.threads import set_jobs
+from fuzzydn.layout import Layout
 from fuzzydn.media.picture import Picture
-from fuzzydn.methods.channels import Layout
 
 RNG = np.random.default_rng(0)
 CLEAN = RNG.integers(0, 256, (24, 28, 3), np.uint8)

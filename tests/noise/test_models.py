@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from fuzzydn import UsageError, add_noise, evaluate
-from fuzzydn.batch.noising import noisy_picture
+from fuzzydn.batch.tasks.noising import noisy_picture
+from fuzzydn.layout import Layout
 from fuzzydn.media.picture import Picture
-from fuzzydn.methods.channels import Layout
 from fuzzydn.noise.kinds import KINDS, parse_noises
 from fuzzydn.noise.models import generator_for
 

@@ -7,8 +7,8 @@ import pytest
 from PIL import Image, ImageOps
 
 from fuzzydn.batch.records import Record
+from fuzzydn.layout import Layout
 from fuzzydn.media.picture import Metadata, Picture
-from fuzzydn.methods.channels import Layout
 from fuzzydn.reports.plots import frame_series, noise_axes
 from fuzzydn.reports.previews import MOST_PREVIEWS, TOTAL_BYTES, Previews
 from fuzzydn.reports.write import write_report

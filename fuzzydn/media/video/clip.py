@@ -9,8 +9,8 @@ from types import TracebackType
 from typing import Any, Self
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Frame, FrameLayout
 from fuzzydn.media.video.pixels import Pixels
-from fuzzydn.methods.temporal.frames import Frame, FrameLayout
 
 MAX_FRAME_PIXELS = 150_000_000
 DEFAULT_RATE = Fraction(25)

@@ -39,7 +39,7 @@ def open_clip(
         raise FuzzydnError("The file is empty. Restore it from a copy, or remove it.")
     if head == SIGNATURE:
         return Y4mReader(source, window, max_pixels)
-    from fuzzydn.media.video.decoder import Decoder
+    from fuzzydn.media.video.ffmpeg.decoder import Decoder
 
     return Decoder(source, window, max_pixels)
 
@@ -58,6 +58,6 @@ def create_clip(
             f"Clips cannot be written as {target.suffix or 'files without a suffix'}."
             " Choose a container with --format, such as mkv or mp4."
         )
-    from fuzzydn.media.video.encoder import Encoder
+    from fuzzydn.media.video.ffmpeg.encoder import Encoder
 
     return Encoder(target, clip, muxer, encoding, window)

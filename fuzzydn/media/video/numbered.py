@@ -10,17 +10,17 @@ import numpy as np
 
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.kernels.scale import find_scale
+from fuzzydn.layout import Frame
 from fuzzydn.media.files import read_picture, write_picture
 from fuzzydn.media.formats import PICTURE_SUFFIXES
 from fuzzydn.media.picture import Picture, channel_count
-from fuzzydn.media.video import ffmpeg
 from fuzzydn.media.video.clip import Clip, ClipReader, ClipWriter, Colour, TimedFrame, Window
-from fuzzydn.media.video.decoder import Decoder
-from fuzzydn.media.video.encoder import FrameFeed, video_filters
+from fuzzydn.media.video.ffmpeg import process as ffmpeg
+from fuzzydn.media.video.ffmpeg.decoder import Decoder
+from fuzzydn.media.video.ffmpeg.encoder import FrameFeed, video_filters
 from fuzzydn.media.video.losses import lost_in_bare_frames
 from fuzzydn.media.video.pattern import DPX_SUFFIX, Pattern
 from fuzzydn.media.video.pixels import Pixels
-from fuzzydn.methods.temporal.frames import Frame
 
 FIRST_NUMBER = 1
 _SAMPLED_FRAMES = 9

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.errors import FuzzydnError
-from fuzzydn.methods.temporal.frames import Frame
+from fuzzydn.layout import Frame
 
 # Luma samples for each chroma sample, across and down.
 CHROMA_STEPS = {

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fuzzydn.layout import Frame
 from fuzzydn.media.video.clip import Clip
 from fuzzydn.media.video.pixels import CHROMA_STEPS
-from fuzzydn.methods.temporal.frames import Frame
 
 
 class SideBySide:

@@ -5,8 +5,8 @@ import struct
 from fractions import Fraction
 from pathlib import Path
 
-from fuzzydn.media.video import ffmpeg
 from fuzzydn.media.video.clip import Clip, Container
+from fuzzydn.media.video.ffmpeg import process as ffmpeg
 
 ENDED_EARLY = re.compile(r"partial file|ended prematurely|Truncating packet|Incomplete frame", re.I)
 # These state a duration, and their readers do not complain when the data ends before it.

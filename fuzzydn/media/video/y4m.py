@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Frame
 from fuzzydn.media.video.clip import (
     DEFAULT_RATE,
     MAX_FRAME_PIXELS,
@@ -26,7 +27,6 @@ from fuzzydn.media.video.clip import (
 from fuzzydn.media.video.losses import lost_in_bare_frames
 from fuzzydn.media.video.pixels import Pixels
 from fuzzydn.media.video.streams import read_exactly, unbuffered, unbuffered_input, write_all
-from fuzzydn.methods.temporal.frames import Frame
 
 SIGNATURE = b"YUV4MPEG2"
 _FRAME_LINE = b"FRAME\n"

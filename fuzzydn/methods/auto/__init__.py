@@ -1,1 +1,5 @@
-"""`auto`: measures the noise of a picture, then removes just that."""
+"""`auto`, the default method: it finds the noise and removes just that.
+
+For a picture, `impulses` goes first; then `estimate` measures the grain and `shrink` removes it.
+`video` does the same with the neighbouring frames.
+"""

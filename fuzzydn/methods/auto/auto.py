@@ -4,9 +4,9 @@ import numpy as np
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.methods.auto.degrain import remove_grain
 from fuzzydn.methods.auto.diagnosis import diagnose
 from fuzzydn.methods.auto.settings import Settings
+from fuzzydn.methods.auto.shrink.degrain import remove_grain
 from fuzzydn.methods.method import Method, Outcome
 
 FULL_REPAIR = 0.5

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.methods.auto.census import find_impulses
-from fuzzydn.methods.auto.grain import Grain
-from fuzzydn.methods.auto.grain_survey import measure_grain
-from fuzzydn.methods.auto.impulse_model import Impulses
-from fuzzydn.methods.auto.repair import repair_impulses
+from fuzzydn.methods.auto.estimate.grain import Grain
+from fuzzydn.methods.auto.estimate.grain_survey import measure_grain
+from fuzzydn.methods.auto.estimate.white_grain import gaussian_grain
+from fuzzydn.methods.auto.impulses.detection import find_impulses
+from fuzzydn.methods.auto.impulses.model import Impulses
+from fuzzydn.methods.auto.impulses.repair import repair_impulses
 from fuzzydn.methods.auto.settings import Settings
-from fuzzydn.methods.auto.view import View, view_for_grain, view_of
-from fuzzydn.methods.auto.white_grain import gaussian_grain
+from fuzzydn.methods.auto.stretch import View, view_for_grain, view_of
 
 ASSUMED_DENSITY = 1e-5
 """For `impulses=on` when none are found: only the plainest ones go."""

@@ -5,9 +5,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from fuzzydn.layout import Layout
 from fuzzydn.methods.auto.diagnosis import Diagnosis, diagnose
 from fuzzydn.methods.auto.settings import Settings
-from fuzzydn.methods.channels import Layout, channel_groups, checked_image
+from fuzzydn.methods.channels import channel_groups, checked_image
 
 _GRAIN_WORDS = {
     "gaussian": "even grain",

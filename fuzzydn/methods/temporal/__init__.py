@@ -1,1 +1,1 @@
-"""Filters that use neighbouring video frames."""
+"""The papers' filter for video, FRSTF. `methods.video` drives it."""

@@ -11,9 +11,9 @@ import numpy as np
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.tiles import Tile, cut
+from fuzzydn.layout import Frame, FrameLayout, Plane
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.parameters import number, switch
-from fuzzydn.methods.temporal.frames import Frame, FrameLayout, Plane
 from fuzzydn.methods.temporal.frstf_kernels import (
     ALPHA,
     MARGIN,

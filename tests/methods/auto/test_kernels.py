@@ -7,13 +7,16 @@ from scipy.ndimage import uniform_filter
 from scipy.stats import multivariate_t
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.methods.auto import groups, judgement, matching, patches, shrink
-from fuzzydn.methods.auto.clipping import clipped_moments
-from fuzzydn.methods.auto.judgement import Evidence, Terms
-from fuzzydn.methods.auto.noise_curve import KNOTS
-from fuzzydn.methods.auto.prediction import Fit, predict
-from fuzzydn.methods.auto.variance_map import variance_map
-from fuzzydn.methods.auto.view import View
+from fuzzydn.methods.auto.estimate import patches
+from fuzzydn.methods.auto.estimate.noise_curve import KNOTS
+from fuzzydn.methods.auto.impulses import posterior
+from fuzzydn.methods.auto.impulses.posterior import Evidence, Terms
+from fuzzydn.methods.auto.impulses.prediction import Fit, predict
+from fuzzydn.methods.auto.shrink import blocks as shrink
+from fuzzydn.methods.auto.shrink import groups, matching
+from fuzzydn.methods.auto.shrink.clipping import clipped_moments
+from fuzzydn.methods.auto.shrink.variance_map import variance_map
+from fuzzydn.methods.auto.stretch import View
 
 WINDOW = np.outer(shrink.WINDOW, shrink.WINDOW)
 WHITE = np.ones((8, 8))
@@ -127,10 +130,10 @@ def test_judgement_is_the_posterior_mean_over_the_sets(stray):
         means.append(scale[:, clean] @ np.linalg.solve(part, error[clean]))
     chance, degree = np.full_like(given, 1 / 256), np.zeros_like(given[:1])
     seen = Evidence(given, chance, restored, predicted, degree)
-    out, _, _ = judgement.judge(seen, prior, Terms(0.5, 1, 0, 0, 0, 0, 0, 30, 1, 0, 255), 8)
+    out, _, _ = posterior.judge(seen, prior, Terms(0.5, 1, 0, 0, 0, 0, 0, 30, 1, 0, 255), 8)
     expected = 128 + np.average(means, axis=0, weights=weights)
     np.testing.assert_allclose(
-        out[:, 16, 16], expected, atol=0.1 + 0.03 * stray + judgement.LEAST_MOVE * (stray == 0)
+        out[:, 16, 16], expected, atol=0.1 + 0.03 * stray + posterior.LEAST_MOVE * (stray == 0)
     )
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import fuzzydn
-from fuzzydn.methods.video import FrameLayout
+from fuzzydn.layout import FrameLayout
 from tests.measures import psnr
-from tests.methods.temporal.clips import filtered, noisy, pan, run
+from tests.methods.clips import filtered, noisy, pan, run
 
 OFFSETS = [(y, x) for y in (-1, 0, 1) for x in (-1, 0, 1) if y or x]
 

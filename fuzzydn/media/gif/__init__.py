@@ -1,0 +1,1 @@
+"""GIF, still or animated. `codec` is what `media.files` calls."""

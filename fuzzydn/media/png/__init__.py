@@ -1,0 +1,1 @@
+"""PNG and animated PNG. `codec` is what `media.files` calls."""

@@ -1,0 +1,38 @@
+"""What is remembered of a TIFF besides its pixels."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from fuzzydn.media.picture import Metadata
+from fuzzydn.media.tiff.directories import Dialect, Directory, tree
+from fuzzydn.media.tiff.samples import Samples
+
+if TYPE_CHECKING:
+    from fuzzydn.media.jpeg.segments import Stream
+
+
+class PageNotes(NamedTuple):
+    """`pages` is above 1 where a stack lies behind a single directory."""
+
+    samples: Samples
+    pages: int = 1
+    jpeg: "Stream | None" = None
+
+
+@dataclass(frozen=True)
+class TiffFile:
+    """`pages` and `copies` go by a directory's offset in the source.
+
+    `copies` has the strips or tiles of thumbnails, overviews and masks, which are not filtered.
+    """
+
+    dialect: Dialect
+    directories: list[Directory]
+    pages: dict[int, PageNotes]
+    copies: dict[int, list[bytes]] = field(default_factory=dict)
+    lost_tags: bool = False
+
+    def metadata(self) -> Metadata:
+        from fuzzydn.media.tiff.metadata import metadata_of
+
+        return metadata_of(next(d for d in tree(self.directories) if d.offset in self.pages))

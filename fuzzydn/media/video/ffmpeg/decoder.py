@@ -1,0 +1,161 @@
+"""Frames and their times from ffmpeg: the planes come on one pipe, the times in its log."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from pathlib import Path
+from queue import SimpleQueue
+
+from fuzzydn.errors import FuzzydnError
+from fuzzydn.kernels.threads import jobs
+from fuzzydn.media.video.clip import MAX_FRAME_PIXELS, WHOLE, ClipReader, TimedFrame, Window
+from fuzzydn.media.video.ffmpeg.log import END_OF_INPUT, FrameLine, parse_frame_line
+from fuzzydn.media.video.ffmpeg.probe import decoding_options, probe
+from fuzzydn.media.video.ffmpeg.process import Ffmpeg, problem_in
+from fuzzydn.media.video.pattern import Pattern
+from fuzzydn.media.video.streams import read_exactly
+from fuzzydn.media.video.truncation import ENDED_EARLY, is_cut_short
+
+# These have no index of key frames, and may begin in the middle of a group of pictures.
+BROADCAST_FORMATS = ("mpegts", "mpeg")
+_RUN_UP_SECONDS = 15
+_MAX_THREADS = 4
+# How many frames ffmpeg's complaints may run ahead of the frames that it has delivered.
+_LOOKAHEAD = 32
+
+
+class Decoder(ClipReader):
+    def __init__(
+        self, source: Path | Pattern, window: Window = WHOLE, max_pixels: int = MAX_FRAME_PIXELS
+    ) -> None:
+        clip = probe(source, max_pixels)
+        super().__init__(clip, window)
+        assert clip.container is not None
+        self._container = clip.container
+        self._lines: SimpleQueue[FrameLine | None] = SimpleQueue()
+        self._in_header = True
+        self._logged = 0
+        self._ended_early = False
+        self._first_fault = ""
+        self._first_fault_at = self._last_fault_at = 0
+        # The yuvj formats are the same planes; asking for the plain name would rescale the levels.
+        stored = self._container.pixel_format
+        self._process = Ffmpeg(
+            [
+                *("-threads", str(min(jobs(), _MAX_THREADS)), *self._seek()),
+                *decoding_options(source, max_pixels),
+                *("-pix_fmt", stored if stored.startswith("yuvj") else clip.pixels.name),
+                *("-threads", "1", "-thread_queue_size", "1", "-f", "rawvideo", "pipe:1"),
+            ],
+            self._on_line,
+            level="info",
+        )
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._first_fault)
+
+    def _seek(self) -> list[str]:
+        run_up = _RUN_UP_SECONDS if self._container.format in BROADCAST_FORMATS else Fraction(1, 50)
+        if self.window.start <= run_up or self.clip.duration is None:
+            return []
+        return ["-ss", f"{float(self.window.start - run_up):.6f}"]
+
+    def _on_line(self, line: str | None) -> None:
+        if line is None:
+            self._lines.put(None)
+            return
+        # The header quotes the file's metadata, which could look like anything.
+        self._in_header &= line != END_OF_INPUT
+        if not self._in_header and (frame := parse_frame_line(line)):
+            self._logged += 1
+            self._lines.put(frame)
+        level, text = problem_in(line) or ("", "")
+        self._ended_early |= bool(ENDED_EARLY.search(text))
+        is_fault = level != "warning" or "corrupt" in text.lower()
+        settling = self._container.format in BROADCAST_FORMATS and not self._logged
+        if text and is_fault and not (self._in_header or settling or "monotonically" in text):
+            if not self._first_fault:
+                self._first_fault, self._first_fault_at = text.rstrip("."), self._logged
+            self._last_fault_at = self._logged
+
+    def _decoded(self) -> Iterator[TimedFrame]:
+        """Every frame, at times that always rise."""
+        clip, size = self.clip, self.clip.frame_bytes
+        tick = clip.time_base or 1 / clip.rate
+        last: TimedFrame | None = None
+        shift = Fraction(0)
+        while len(raw := read_exactly(self._process.stdout, size)) == size:
+            if (line := self._lines.get()) is None:
+                return
+            if line.size != (clip.width, clip.height):
+                self.warn(
+                    f"The frame size changes midway; all frames were scaled to the first,"
+                    f" {clip.width} x {clip.height}."
+                )
+            due = last.time + last.duration if last else self._container.start
+            time = due if line.pts is None else line.pts * tick + shift
+            if last and time < last.time - 1:
+                self._note_restart(last.time)
+                shift, time = shift + due - time, due
+            elif last and time <= last.time:
+                time = last.time + tick
+            duration = line.duration * tick if line.duration > 0 else 1 / clip.rate
+            last = TimedFrame(clip.pixels.split(raw, clip.width, clip.height), time, duration)
+            yield last
+
+    def _note_restart(self, time: Fraction) -> None:
+        if any(track.kind in ("audio", "subtitle") for track in self._container.others):
+            raise FuzzydnError(
+                f"Its clock jumps back after {float(time - self._container.start):.1f} s, as in"
+                " joined recordings, so the sound would not stay in step. Repair it first:"
+                " ffmpeg -i CLIP -map 0:v -map 0:a -c copy repaired.mkv"
+            )
+        self.warn("Its clock jumps back midway; the later frames were timed to follow on.")
+
+    def _frames(self) -> Iterator[TimedFrame]:
+        start = end = self._container.start
+        frames = self._decoded()
+        for number in count():
+            if (frame := next(frames, None)) is None:
+                self._check_end(end, number)
+                return
+            if self.window.is_after(frame.time - start):
+                self._note_damage(before=number - _LOOKAHEAD)
+                return
+            end = frame.time + frame.duration
+            if not self.window.is_before(frame.time - start):
+                yield frame
+
+    def _note_damage(self, before: int) -> None:
+        if self._first_fault and self._first_fault_at < before:
+            self.damaged = True
+            self.warn(
+                f"It is damaged (ffmpeg: {self._first_fault}). Frames there were patched or left"
+                " out, as a player would do."
+            )
+
+    def _check_end(self, end: Fraction, frames: int) -> None:
+        status = self._process.wait()
+        # A format with an index or stated sizes says so itself when it is cut.
+        silent = self._container.format not in ("matroska", "avi", "mov")
+        fault_at_end = silent and self._first_fault and self._last_fault_at >= frames - _LOOKAHEAD
+        if status >= 0 and (
+            self._ended_early or fault_at_end or is_cut_short(self.clip, self._container, end)
+        ):
+            seconds = float(end - self._container.start)
+            stated = self.clip.duration and float(self.clip.duration)
+            of = f" of {stated:.2f} s" if stated and stated > seconds + 0.01 else ""
+            raise FuzzydnError(
+                f"It is truncated or damaged at its end: the video runs for"
+                f" {seconds:.2f} s{of}. Copy it again, or keep the part before with --duration."
+            )
+        if status:
+            raise FuzzydnError(
+                f"The decoder failed after {frames} frames: {self._process.cause()}."
+                " Check that the clip plays, and that memory is not short."
+            )
+        self._note_damage(before=frames + 1)
+
+    def close(self) -> None:
+        self._process.stop()

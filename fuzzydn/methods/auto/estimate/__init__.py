@@ -1,0 +1,1 @@
+"""Measures a picture's grain on a sample of patches. It changes no pixel."""

@@ -1,0 +1,126 @@
+"""Repairs impulses in rounds: predict each pixel, judge it, and learn how the channels are hit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.kernels.raster import Planes, Raster
+from fuzzydn.kernels.tiles import Tile, for_each_tile
+from fuzzydn.methods.auto.estimate.grain_survey import measure_grain
+from fuzzydn.methods.auto.impulses import initial_estimate, posterior
+from fuzzydn.methods.auto.impulses.clusters import clear_squares
+from fuzzydn.methods.auto.impulses.ink import exposure_map
+from fuzzydn.methods.auto.impulses.model import Impulses
+from fuzzydn.methods.auto.impulses.posterior import Evidence, Terms
+from fuzzydn.methods.auto.impulses.prediction import Fit, predict
+from fuzzydn.methods.auto.impulses.schedule import assumed_density, count_rounds, round_settings
+from fuzzydn.methods.auto.stretch import View
+
+GRAIN_ROUNDS = (1, 3, 5)
+"""Before these the grain is measured anew, as long as there is any."""
+
+Prior = NDArray[np.float64]
+"""The chance of each set of channels being hit, numbered as in `likelihood`."""
+
+
+def _first_prior(density: float, channels: int) -> Prior:
+    hits = np.bitwise_count(np.arange(2**channels)).astype(float)
+    prior = density**hits * (1 - density) ** (channels - hits)
+    if channels == 3:
+        prior[-1] += density / 3
+    return prior / prior.sum()
+
+
+def _density(prior: Prior) -> float:
+    hits = np.bitwise_count(np.arange(len(prior)))
+    return float(prior @ hits / hits[-1])
+
+
+def _with_density(prior: Prior, density: float) -> Prior:
+    hit = prior[1:] * (density / _density(prior))
+    return np.concatenate([[max(1 - hit.sum(), 1e-9)], hit])
+
+
+@dataclass(frozen=True)
+class _Source:
+    view: View
+    impulses: Impulses
+    exposure: Raster | None
+
+    def read(self, tile: Tile) -> tuple[Planes, Planes]:
+        """The given levels, and the chance that an impulse takes each."""
+        given = self.view.read(tile)
+        chance = self.impulses.chances(given)
+        if self.exposure is not None:
+            chance *= tile.read(self.exposure) * np.float32(1 / 255)
+        return given, chance
+
+
+@dataclass(frozen=True)
+class _State:
+    """The restoration so far, and each pixel's mean degree of being hit."""
+
+    restored: View
+    degree: Raster
+
+    @staticmethod
+    def blank(view: View) -> "_State":
+        return _State(view.of(view.raster.blank()), view.raster.blank_levels(1, np.uint8))
+
+    def write(self, tile: Tile, restored: Planes, degree: Planes) -> None:
+        self.restored.write(tile, restored)
+        tile.write(degree, self.degree)
+
+
+def _start(source: _Source, density: float) -> _State:
+    state = _State.blank(source.view)
+
+    def work(tile: Tile) -> None:
+        state.write(tile, *initial_estimate.first_guess(*source.read(tile), density))
+
+    for_each_tile(state.degree, initial_estimate.reach(density), work)
+    return state
+
+
+def _round(
+    source: _Source, old: _State, prior: Prior, fit: Fit, terms: Terms
+) -> tuple[_State, Prior]:
+    new = _State.blank(source.view)
+
+    def work(tile: Tile) -> NDArray[np.int64]:
+        restored, degree = old.restored.read(tile), tile.read(old.degree)
+        seen = Evidence(*source.read(tile), restored, predict(restored, degree, fit), degree)
+        restored, degree, votes = posterior.judge(seen, prior, terms, tile.width)
+        new.write(tile, restored, degree)
+        return votes
+
+    votes = np.sum(for_each_tile(new.degree, posterior.REACH, work), axis=0)
+    return new, (votes + prior) / (votes + prior).sum()
+
+
+def repair_impulses(view: View, impulses: Impulses, effort: str) -> tuple[View, Impulses]:
+    """The repaired picture, and the impulses with their density as the repair found it."""
+    if impulses.squares:
+        view = view.of(clear_squares(view))
+    if not impulses.density:
+        return view, impulses
+    channels = view.raster.channels
+    source = _Source(view, impulses, exposure_map(view, impulses))
+    drawing = source.exposure is not None
+    state = _start(source, assumed_density(impulses.density, channels))
+    prior, variance = _first_prior(impulses.density, channels), 0.0
+    rounds = count_rounds(effort, impulses.density)
+    for number in range(rounds):
+        if number in GRAIN_ROUNDS and (variance or number == GRAIN_ROUNDS[0]):
+            grain = measure_grain(state.restored, impulses.density)
+            variance = (grain.degree * grain.sigma) ** 2 if grain else 0.0
+        # Grain, print and highlights pass for impulses, and would drive the density up and up.
+        most = (1.1 if variance or drawing else 2.5) * impulses.density
+        density = assumed_density(min(_density(prior), most), channels)
+        fit, terms = round_settings(
+            view, effort, number / (rounds - 1), impulses, variance, drawing
+        )
+        state, prior = _round(source, state, _with_density(prior, density), fit, terms)
+    found = _density(prior) if impulses.density > 0.002 else impulses.density
+    return state.restored, replace(impulses, density=min(found, most))

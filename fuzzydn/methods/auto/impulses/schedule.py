@@ -1,0 +1,129 @@
+"""The settings of each round of impulse repair. The figures were fitted on photographs."""
+
+from dataclasses import dataclass
+
+from fuzzydn.methods.auto.impulses.model import Impulses
+from fuzzydn.methods.auto.impulses.posterior import Terms
+from fuzzydn.methods.auto.impulses.prediction import NEAR_TERMS, TERMS, Fit
+from fuzzydn.methods.auto.stretch import View
+
+ROUNDS = {"fast": (2, 12), "balanced": (3, 32), "best": (8, 48)}
+"""Rounds for the sparsest noise, and more per unit of density."""
+MOST_ROUNDS = 40
+STIFFEST_FIT = 15
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Pairs are (base, addition): per unit of density for `gain`, at full heat for the others.
+
+    Heat makes early rounds lenient, while the restoration is still rough. `spike_gain` is added for
+    impulses of known levels, and `suspicion` is the most density assumed of sparse ones. The rest
+    is explained by `Fit` and `Terms`.
+    """
+
+    sharpness: float
+    reach: float
+    ridge: tuple[float, float]
+    level_ridge: float
+    shared_ridge: float
+    fit_distrust: float
+    gain: tuple[float, float]
+    floor: tuple[float, float]
+    spread: tuple[float, float]
+    grain_floor: float
+    cooling: float
+    robustness: float
+    distrust: float
+    clipping: float
+    flatness: float
+    step: float
+    spike_gain: float
+    suspicion: float
+
+
+COLOUR = Tuning(
+    sharpness=-0.08,
+    reach=0,
+    ridge=(1.1, 25),
+    level_ridge=270,
+    shared_ridge=0.038,
+    fit_distrust=0.7,
+    gain=(0.45, 0.9),
+    floor=(0.08, 0.5),
+    spread=(0.0027, 0.3),
+    grain_floor=0.4,
+    cooling=2.2,
+    robustness=0.001,
+    distrust=0.95,
+    clipping=2.3,
+    flatness=1e-5,
+    step=1.1,
+    spike_gain=0.5,
+    suspicion=0.002,
+)
+GREY = Tuning(
+    sharpness=0.02,
+    reach=0.02,
+    ridge=(1.1, 3),
+    level_ridge=90,
+    shared_ridge=0.005,
+    fit_distrust=0.7,
+    gain=(0.5, 0.8),
+    floor=(0.08, 2),
+    spread=(0.0027, 4),
+    grain_floor=0.15,
+    cooling=1,
+    robustness=0.002,
+    distrust=0.95,
+    clipping=0.25,
+    flatness=0.003,
+    step=1.1,
+    spike_gain=0,
+    suspicion=0.006,
+)
+
+
+def count_rounds(effort: str, density: float) -> int:
+    least, more = ROUNDS[effort]
+    return min(round(least + more * density), MOST_ROUNDS)
+
+
+def assumed_density(density: float, channels: int) -> float:
+    """A speck left behind is seen sooner than a touch on texture, so expect more of sparse ones."""
+    return max(density, min(60 * density, (COLOUR if channels == 3 else GREY).suspicion))
+
+
+def round_settings(
+    view: View, effort: str, progress: float, impulses: Impulses, variance: float, drawing: bool
+) -> tuple[Fit, Terms]:
+    """`progress` runs from 0 to 1 over the rounds, and `variance` is the grain's."""
+    tuning = COLOUR if view.raster.channels == 3 else GREY
+    density = impulses.density
+    gain = tuning.gain[0] + density * tuning.gain[1] + impulses.spike_share * tuning.spike_gain
+    heat = (1 - progress) ** tuning.cooling
+    ridge = tuning.ridge[0] + heat * tuning.ridge[1]
+    fit = Fit(
+        terms=0 if ridge > STIFFEST_FIT else TERMS if effort == "best" else NEAR_TERMS,
+        sharpness=tuning.sharpness,
+        reach=tuning.reach,
+        own_ridge=ridge,
+        level_ridge=tuning.level_ridge,
+        shared_ridge=tuning.shared_ridge,
+        distrust=tuning.fit_distrust / 255,
+    )
+    terms = Terms(
+        gain=2 * gain if drawing else gain,
+        floor=tuning.floor[0] + heat * tuning.floor[1] + variance * tuning.grain_floor,
+        spread=tuning.spread[0] + heat * density * tuning.spread[1],
+        robustness=tuning.robustness,
+        distrust=tuning.distrust / 255,
+        clipping=tuning.clipping,
+        flatness=tuning.flatness if drawing else 0,
+        calm=33 + 3 * variance,
+        # Overshooting hurries the verdicts along; where they are plain it only rings.
+        step=1 if progress == 1 or impulses.spike_share > 0.5 else tuning.step,
+        low=view.limits[0],
+        high=view.limits[1],
+    )
+    return fit, terms

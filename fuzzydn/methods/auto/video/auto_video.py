@@ -1,0 +1,108 @@
+"""`auto` for video: holds the few frames that the cleaner looks at, and notices repeated ones."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from fuzzydn.layout import Frame, FrameLayout
+from fuzzydn.methods.auto.video.cleaner import SETTLING, Cleaner
+from fuzzydn.methods.auto.video.efforts import EFFORTS
+from fuzzydn.methods.auto.video.held_frame import HeldFrame
+from fuzzydn.methods.auto.video.impulse_watch import ImpulseWatch
+from fuzzydn.methods.frame_by_frame import FrameByFrame
+from fuzzydn.methods.recipe import Stage
+
+MOST_REPEATS = 3
+"""A frame that is repeated more often is finished without waiting for a different one."""
+
+
+def _same(first: Frame, second: Frame) -> bool:
+    # A few rows settle it for nearly every frame that differs.
+    return np.array_equal(first[0][::61], second[0][::61]) and all(
+        map(np.array_equal, first, second)
+    )
+
+
+class AutoVideo:
+    """A repeated frame repeats its noise too, so it counts once and gets the same result."""
+
+    def __init__(self, stage: Stage, layout: FrameLayout) -> None:
+        self._settings, self._layout = stage.settings, layout
+        self._effort = EFFORTS[stage.settings.effort]
+        self._still = FrameByFrame(stage, layout)
+        self._cleaner: Cleaner | None = None
+        self._watches: list[ImpulseWatch] = []
+        self._waiting: deque[HeldFrame] = deque()
+        self._before: HeldFrame | None = None
+        self._unused: list[HeldFrame] = []
+        self._last_result: list[Frame] = []
+        self._loaded = self._cleaned = 0
+        self._sigmas: Any = 0.0
+        self._density = 0.0
+
+    def push(self, frame: Frame) -> list[Frame]:
+        if self._settings.strength == 0:
+            return [frame]
+        if self._cleaner is None:
+            self._cleaner, wanted = (
+                Cleaner(frame, self._settings, self._layout),
+                self._settings.impulses,
+            )
+            if wanted is not False:
+                self._watches = [
+                    ImpulseWatch(self._cleaner.coding.unit, bool(wanted)) for _ in frame
+                ]
+        newest = self._waiting[-1] if self._waiting else self._before
+        if newest and _same(newest.source, frame):
+            if not self._waiting:
+                return self._last_result
+            newest.repeats += 1
+            return self.flush() if newest.repeats > MOST_REPEATS else []
+        rgb = self._layout.kind == "rgb"
+        held = self._unused.pop() if self._unused else HeldFrame(frame, self._cleaner.coding, rgb)
+        look = self._loaded < SETTLING or self._loaded % self._effort.period == 0
+        held.load(frame, newest, self._watches, look)
+        self._loaded += 1
+        for earlier in self._waiting:
+            earlier.adopt_impulses(held)
+        self._waiting.append(held)
+        return self._finish_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []
+
+    def flush(self) -> list[Frame]:
+        return [result for _ in range(len(self._waiting)) for result in self._finish_oldest()]
+
+    def _finish_oldest(self) -> list[Frame]:
+        frame, cleaner = self._waiting.popleft(), self._cleaner
+        assert cleaner is not None
+        if self._before or self._waiting:
+            planes = cleaner.clean(frame, self._before, list(self._waiting))
+            self._last_result = [planes]
+            self._cleaned += 1
+            self._sigmas += np.array(cleaner.sigmas)
+            self._density += float(
+                np.mean([found.density if found else 0 for found in frame.impulses])
+            )
+        else:
+            # With no other frame to compare it with, it is a still picture.
+            self._last_result = self._still.push(frame.source)
+        self._unused += [self._before] if self._before else []
+        self._before = frame
+        return self._last_result * (1 + frame.repeats)
+
+    def kinds(self) -> tuple[str, str] | None:
+        """Of the impulses and the grain that there may be; None unless frames were compared."""
+        if not (self._cleaner and self._cleaned and self._before):
+            return None
+        fixed = any(found and found.dark >= 0 for found in self._before.impulses)
+        return "salt-pepper" if fixed else "impulse", self._cleaner.grain_kind
+
+    def estimates(self) -> dict[str, Any]:
+        """Means over the frames."""
+        if not self._cleaned:
+            return self._still.estimates()
+        sigmas = list(self._sigmas / self._cleaned)
+        return {
+            "sigma": sigmas if len(sigmas) > 1 else sigmas[0],
+            "impulse_density": self._density / self._cleaned,
+        }

@@ -1,0 +1,281 @@
+"""`auto` on one frame: find motion, repair impulses, measure grain, remove dirt, merge frames."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fuzzydn.kernels.threads import parallel_map
+from fuzzydn.kernels.words import Words
+from fuzzydn.layout import Frame, FrameLayout, Plane
+from fuzzydn.methods.auto.settings import Settings
+from fuzzydn.methods.auto.video import grain, samples
+from fuzzydn.methods.auto.video.blobs import REACH
+from fuzzydn.methods.auto.video.canvas import Coding, bands, decode, mirror_rim
+from fuzzydn.methods.auto.video.dirt import DirtFinder, paint_over
+from fuzzydn.methods.auto.video.efforts import EFFORTS
+from fuzzydn.methods.auto.video.exposure import Exposure, find_exposure
+from fuzzydn.methods.auto.video.fast_objects import Trio
+from fuzzydn.methods.auto.video.held_frame import TO_OPPONENT, TO_RGB, HeldFrame, change_basis
+from fuzzydn.methods.auto.video.impulses import Impulses, Neighbour, restore
+from fuzzydn.methods.auto.video.motion import Grid, Vectors, cell_for, find_motion
+from fuzzydn.methods.auto.video.plane_filter import PlaneFilter, Source, noise_for
+
+LEAST_STEPS = 0.45
+"""Noise under this many steps of the stored samples is little more than their rounding."""
+LEAST_WORDS = 0.01
+CUT_BLOCKS = 256
+GRAIN_BLOCKS = 1024
+PIXELS_PER_BLOCK = 16
+SETTLING = 3
+"""Measurements that are made in a row after a cut, whatever the effort."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """A nearby frame, the vectors to it, whether a cut lies between, and the usual change."""
+
+    frame: HeldFrame
+    vectors: Vectors
+    cut: bool
+    change: float
+    exposures: list[Exposure]
+
+    def source(self, index: int, canvas: Words) -> Source:
+        return Source(canvas, self.vectors, self.exposures[index])
+
+
+class Cleaner:
+    """Cleans the frames of one clip, in order."""
+
+    def __init__(self, like: Frame, settings: Settings, layout: FrameLayout) -> None:
+        self._settings, self._kind = settings, layout.kind
+        self._effort = EFFORTS[settings.effort]
+        self.coding = Coding.of(like[0].dtype, layout.peak)
+        height, width = like[0].shape
+        cell = cell_for(height, width, self._effort.largest_cell)
+        self._planes = [
+            PlaneFilter(
+                plane.shape,
+                Grid(len(plane) / height, plane.shape[1] / width, cell),
+                self._effort.lattice,
+            )
+            for plane in like
+        ]
+        self._dirt = DirtFinder(height, width, self.coding.unit, bool(settings.impulses))
+        self._most_blocks = max(height * width // PIXELS_PER_BLOCK, 1)
+        rgb = layout.kind == "rgb"
+        self._rgb = [np.zeros_like(plane.result) for plane in self._planes if rgb]
+        # Words of deviation in each working plane for one level of noise in the stored ones.
+        gains = np.linalg.norm(TO_OPPONENT[:, :3], axis=1) if rgb else np.ones(len(like))
+        self._units = [self.coding.unit * float(gain) for gain in gains]
+        self._turn, self._change = 0, 0.0
+        self._last_vectors: Vectors | None = None
+
+    @property
+    def sigmas(self) -> list[float]:
+        """The grain of each plane now, in levels."""
+        pairs = zip(self._planes, self._units, strict=True)
+        return [float(np.sqrt(plane.tracker.grain.variance)) / unit for plane, unit in pairs]
+
+    @property
+    def grain_kind(self) -> str:
+        return self._planes[0].tracker.grain.kind
+
+    def clean(self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]) -> Frame:
+        """There must be a frame `before` or one `ahead`."""
+        self._turn += 1
+        links = self._links(frame, before, ahead)
+        following = links[1:] if before else links
+        past = links[0] if before and not links[0].cut else None
+        future = following[: next((k for k, link in enumerate(following) if link.cut), None)]
+        self._repair_impulses(frame, past or links[0], future[0] if future else links[-1])
+        # The frame ahead shows a change of noise sooner, but still has some of its impulses.
+        choices = [past, *future] if any(frame.impulses) else [*future, past]
+        self._measure_grain(frame, next(filter(None, choices), links[-1]), after_cut=past is None)
+        if past and future and self._settings.impulses is not False:
+            self._remove_dirt(frame, past, future[0])
+        return self._remove_grain(frame, past, future[: self._effort.ahead])
+
+    def _links(
+        self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]
+    ) -> list[Link]:
+        """An effort that merges no frame ahead looks there only for impulses and after a cut."""
+        if before and not (self._effort.ahead or self._settings.impulses or any(frame.impulses)):
+            past = self._link(frame, before, True)
+            return [past, *(self._link(frame, other, False) for other in ahead if past.cut)]
+        others = [before, *ahead] if before else ahead
+        return parallel_map(lambda other: self._link(frame, other, other is before), others)
+
+    def _sample(
+        self, frame: HeldFrame, other: HeldFrame, vectors: Vectors, index: int, count: int
+    ) -> samples.Sample:
+        canvases, grid = (frame.work[index], other.work[index]), self._planes[index].grid
+        count = min(count, self._most_blocks)
+        return samples.take_sample(*canvases, vectors, grid, self._turn, count)
+
+    def _link(self, frame: HeldFrame, other: HeldFrame, is_past: bool) -> Link:
+        # The running mean is what will be moved, and it has less noise to mislead the search.
+        pairs = zip(self._planes, other.work, strict=True)
+        canvases = [plane.past(canvas) if is_past else canvas for plane, canvas in pairs]
+        pyramid = [canvases[0], *other.pyramid[1:]]
+        known = self._planes[0].tracker.grain
+        # Without blocks, the search would be much of the work: every second frame reuses it.
+        vectors = self._last_vectors if is_past and self._turn % 2 else None
+        if vectors is None:
+            vectors = find_motion(
+                frame.pyramid, pyramid, self._effort.largest_cell, known.coarseness
+            )
+        sample, unit = self._sample(frame, other, vectors, 0, CUT_BLOCKS), self.coding.unit
+        exposures = [
+            find_exposure(own, theirs, vectors, plane.grid, self._turn)
+            for own, theirs, plane in zip(frame.work, canvases, self._planes, strict=True)
+            if is_past or self._effort.ahead
+        ]
+        cut = samples.is_cut(sample, unit, known.coarse_variance)
+        if is_past and not self._effort.lattice:
+            self._last_vectors = None if cut else vectors
+        return Link(other, vectors, cut, samples.usual_change(sample, unit), exposures)
+
+    def _repair_impulses(self, frame: HeldFrame, first: Link, second: Link) -> None:
+        for index, found in enumerate(frame.impulses):
+            if found:
+                if first is second and found.dark >= 0:
+                    # One other frame agrees with a fixed value by chance too often.
+                    found = found._replace(alike=-1.0)
+                neighbours = tuple(
+                    Neighbour(
+                        link.frame.raw[index],
+                        link.frame.planes[index],
+                        link.vectors,
+                        float(not link.cut),
+                    )
+                    for link in (first, second)
+                )
+                self._restore(frame, index, neighbours, found)
+        if any(frame.impulses):
+            frame.refresh()
+
+    def _restore(
+        self, frame: HeldFrame, index: int, neighbours: tuple[Neighbour, ...], found: Impulses
+    ) -> None:
+        plane = self._planes[index]
+        for _ in range(self._effort.impulse_rounds + (found.density > 0.15)):
+            out = frame.spare(index)
+            canvases = (frame.raw[index], frame.planes[index], out)
+            parallel_map(
+                partial(restore, *canvases, neighbours, plane.grid, found), bands(plane.height)
+            )
+            mirror_rim(out)
+            frame.planes[index] = out
+
+    def _measure_grain(self, frame: HeldFrame, link: Link, after_cut: bool) -> None:
+        trackers = [plane.tracker for plane in self._planes]
+        if self._settings.sigma is not None:
+            for tracker, unit in zip(trackers, self._units, strict=True):
+                tracker.grain = grain.Grain.white((self._settings.sigma * unit) ** 2)
+            return
+        if after_cut:
+            for tracker in trackers:
+                tracker.measurements = 0
+        settled = trackers[0].measurements >= SETTLING and 0.5 < self._change / link.change < 2
+        if settled and self._turn % self._effort.period:
+            return
+        self._change = link.change
+        taken = parallel_map(
+            lambda index: self._sample(frame, link.frame, link.vectors, index, GRAIN_BLOCKS),
+            range(len(trackers)),
+        )
+        usable = samples.in_picture(taken[0], self.coding.unit, self.coding.zero)
+        for tracker, sample in zip(trackers, taken, strict=True):
+            tracker.update(grain.measure(sample, usable))
+
+    def _remove_dirt(self, frame: HeldFrame, past: Link, future: Link) -> None:
+        frames, first = (past.frame, frame, future.frame), self._planes[0]
+        sigma = self.sigmas[0] * self._units[0] * first.tracker.grain.unevenness**0.5
+        trio = Trio._make(held.work[0] for held in frames)
+        vectors = (past.vectors, future.vectors)
+        dirt = self._dirt.find(trio, past.frame.unpainted, vectors, first.grid, sigma)
+        if len(dirt):
+            if dirt[:, REACH].any():
+                frame.keep_unpainted()
+            for index, plane in enumerate(self._planes):
+                paint_over(Trio._make(held.planes[index] for held in frames), dirt, plane.grid)
+                mirror_rim(frame.planes[index])
+            frame.painted = True
+            frame.refresh()
+
+    def _is_chroma(self, index: int) -> bool:
+        return index > 0 and self._kind != "grey"
+
+    def _strengths(self) -> list[float]:
+        """For each plane; 0 where there is no grain to remove."""
+        settings, coding = self._settings, self.coding
+        insisted = settings.grain or settings.sigma is not None
+        least = (LEAST_WORDS if insisted else LEAST_STEPS * coding.step) / coding.unit
+        return [
+            settings.strength * (settings.chroma if self._is_chroma(index) else settings.luma)
+            if sigma > least and settings.grain is not False
+            else 0
+            for index, sigma in enumerate(self.sigmas)
+        ]
+
+    def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Frame:
+        strengths = self._strengths()
+        out = [np.empty_like(plane) for plane in frame.source]
+        tasks: list[Callable[[], None]] = []
+        for index, plane in enumerate(self._planes):
+            if strengths[index] == 0:
+                plane.has_mean = False
+                continue
+            clips = self.coding.zero == 0 and not (self._rgb and index)
+            work = plane.band_work(
+                frame.work[index],
+                past.source(index, plane.past(past.frame.work[index])) if past else None,
+                [link.source(index, link.frame.work[index]) for link in future],
+                noise_for(plane.tracker.grain, self.coding, strengths[index], clips),
+                self._effort.chroma if self._is_chroma(index) else self._effort.luma,
+            )
+            target = None if self._rgb else out[index]
+            # Without blocks a band is so quick that its set-up counts.
+            spans = bands(plane.height) if self._effort.lattice else bands(plane.height, 1)
+            tasks += [partial(self._band, work, plane, target, rows) for rows in spans]
+        parallel_map(lambda task: task(), tasks)
+        merged = [
+            plane for plane, strength in zip(self._planes, strengths, strict=True) if strength
+        ]
+        for plane in merged:
+            plane.advance()
+        return self._finished(frame, merged, out)
+
+    def _band(
+        self,
+        work: Callable[[tuple[int, int]], None],
+        plane: PlaneFilter,
+        out: Plane | None,
+        rows: tuple[int, int],
+    ) -> None:
+        work(rows)
+        if out is not None:
+            decode(plane.result, *rows, self.coding, out)
+
+    def _finished(self, frame: HeldFrame, merged: list[PlaneFilter], out: list[Plane]) -> Frame:
+        """`out`, with the planes filled in that merging has not written."""
+        canvases: list[Words] = frame.planes
+        if self._rgb and merged:
+            pairs = zip(self._planes, frame.work, strict=True)
+            work = [plane.result if plane in merged else canvas for plane, canvas in pairs]
+            change_basis(work, TO_RGB, self._rgb)
+            canvases = self._rgb
+
+        def finish(index: int) -> Plane:
+            source = frame.source[index]
+            if self._rgb or self._planes[index] not in merged:
+                if canvases is frame.planes and not (frame.painted or frame.impulses[index]):
+                    return source
+                decode(canvases[index], 0, len(source), self.coding, out[index])
+            return self.coding.with_overshoot(out[index], source)
+
+        indices = range(len(out))
+        return tuple(parallel_map(finish, indices) if self._rgb else map(finish, indices))
