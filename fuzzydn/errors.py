@@ -1,6 +1,7 @@
-"""The errors and the warning that fuzzydn raises on purpose."""
+"""The errors and the warning that fuzzydn raises on purpose, and how misspelt names are met."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -14,6 +15,11 @@ class UsageError(FuzzydnError, ValueError):
 
 class FuzzydnWarning(UserWarning):
     """The work was done, but something deserves a look."""
+
+
+def name_key(name: str) -> str:
+    """What is compared of a name: letter case, hyphens, underscores and spaces are no mistake."""
+    return re.sub(r"[-_\s]", "", name.lower())
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> UsageError:

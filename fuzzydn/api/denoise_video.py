@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from fuzzydn.errors import FuzzydnWarning, UsageError
 from fuzzydn.kernels.gaps import fill_gaps
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.kernels.scale import SENSOR_PEAKS, Scale, find_scale, from_raster, to_raster
+from fuzzydn.kernels.scale import Scale, from_raster, held_scale, to_raster
 from fuzzydn.layout import Frame, FrameLayout, Layout
 from fuzzydn.methods.channels import checked_image
 from fuzzydn.methods.recipe import Recipe, make_recipe
@@ -39,7 +39,7 @@ class _Given:
         self._filled = stored
         if isinstance(self._missing, np.ndarray) and self._missing.any():
             self._filled = fill_gaps(stored, self._missing)
-        self.scale: Scale = _scale(self._filled, before.scale if before else None)
+        self.scale: Scale = held_scale(self._filled, before.scale if before else None)
         self._raster = to_raster(self._filled, self.scale)
         self.layout = FrameLayout("rgb" if layout.colour else "grey", self._raster.peak)
 
@@ -52,18 +52,6 @@ class _Given:
         result = self._samples.copy()
         np.copyto(result[:, :, : len(planes)], filtered, where=~self._missing)
         return result.reshape(self.array.shape).astype(self.array.dtype, copy=False)
-
-
-def _scale(samples: NDArray[Any], held: Scale | None) -> Scale:
-    """The scale so far, unless this frame outgrows it: a clip may begin in the dark."""
-    scale = find_scale(samples)
-    usual = scale.low == 0 and scale.high in (1, *SENSOR_PEAKS)
-    if held is None:
-        return scale
-    if samples.dtype.kind == "u" and usual:
-        return max(held, scale, key=lambda candidate: candidate.high)
-    slack = (held.high - held.low) / 3
-    return held if held.low - slack <= scale.low and scale.high <= held.high + slack else scale
 
 
 def _given_frames(frames: Iterator[ArrayLike]) -> Iterator[_Given]:

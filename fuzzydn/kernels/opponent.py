@@ -6,8 +6,9 @@ from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import LANES, load, store
 from fuzzydn.kernels.raster import Planes
 
-_AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]])
-BASIS = (_AXES / np.linalg.norm(_AXES, axis=1, keepdims=True)).astype(np.float32)
+AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]])
+"""Rows of weights for R, G and B; `BASIS` is the same at unit length."""
+BASIS = (AXES / np.linalg.norm(AXES, axis=1, keepdims=True)).astype(np.float32)
 INVERSE = np.ascontiguousarray(BASIS.T)
 
 

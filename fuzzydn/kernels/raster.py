@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 Planes = NDArray[np.float32]
 """Levels as `(channels, rows, columns)`: what kernels read and write."""
+SAMPLED_SIDE = 128
+"""Rows and columns that stand for a whole picture where only its levels matter."""
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,21 @@ class Raster:
     A sample equal to `peak` is level 255. Integer samples are rounded and clipped when written;
     float samples are not, so their levels may lie outside 0-255. No sample is NaN.
     `from_grey` marks three equal channels made for a filter that needs colour.
+
+    `kernels.stretch` sets the other fields, for a picture that fills little of its range. Tiles
+    then read `(level - offset) * zoom`, and undo that when they write. In those stretched levels,
+    `step` is the smallest difference between stored values and `limits` are where they may have
+    been clipped. `photon_counts` marks 16-bit data of only a few values.
     """
 
     samples: NDArray[Any]
     peak: float = 255.0
     from_grey: bool = False
+    offset: float = 0.0
+    zoom: float = 1.0
+    step: float = 1.0
+    limits: tuple[float, float] = (0.0, 255.0)
+    photon_counts: bool = False
 
     @property
     def height(self) -> int:
@@ -41,6 +53,23 @@ class Raster:
     @property
     def is_integer(self) -> bool:
         return self.samples.dtype.kind != "f"
+
+    @property
+    def is_stretched(self) -> bool:
+        return self.offset != 0 or self.zoom != 1
+
+    @property
+    def stored_range(self) -> tuple[float, float]:
+        """The samples that tiles read as 0 and as 255."""
+        low = self.offset * self.peak / 255
+        return low, low + self.peak / self.zoom
+
+    def sampled_levels(self) -> NDArray[np.float32]:
+        """Some tens of thousands of levels, from all over the picture."""
+        down, across = (max(1, side // SAMPLED_SIDE) for side in self.samples.shape[:2])
+        sample = self.samples[::down, ::across].astype(np.float32).ravel()
+        levels = sample * np.float32(255 / self.peak)
+        return (levels - np.float32(self.offset)) * np.float32(self.zoom)
 
     def blank(self) -> Raster:
         """An unwritten raster of the same size, type and scale."""

@@ -11,16 +11,14 @@ from fuzzydn.kernels.raster import Raster
 SENSOR_PEAKS = (255, 1023, 4095, 16383, 65535)
 """8 to 16 bits: a 16-bit file often holds a shallower sensor's data."""
 _SAMPLE_SIDE = 512
-_FILL_SAMPLE_SIDE = 128
 
 
 @dataclass(frozen=True)
 class Scale:
-    """The stored values that mean level 0 and level 255. Samples may lie outside if `stretched`."""
+    """The stored values that mean level 0 and level 255."""
 
     low: float
     high: float
-    stretched: bool = False
 
     @property
     def step(self) -> float:
@@ -55,36 +53,21 @@ def find_scale(samples: NDArray[Any]) -> Scale:
     return Scale(smallest, largest if largest > smallest else smallest + max(1, abs(smallest)))
 
 
-def filled_range(samples: NDArray[Any]) -> tuple[float, float, float] | None:
-    """The range that the picture fills, without hot or clipped samples, and its smallest step.
-
-    None for a picture of so few values that they tell nothing of its depth.
-    """
-    rows, columns = (max(1, side // _FILL_SAMPLE_SIDE) for side in samples.shape[:2])
-    sample = samples[::rows, ::columns].astype(np.float64)
-    values = np.unique(sample)
-    if len(values) <= 8:
-        return None
-    low, high = np.quantile(sample[(sample > values[0]) & (sample < values[-1])], (0.002, 0.998))
-    return float(low), float(high), float(np.quantile(np.diff(values), 0.25))
-
-
-def filled_scale(samples: NDArray[Any], whole: Scale) -> Scale:
-    """`whole`, unless hot pixels or a pedestal leave the picture under a third of it."""
-    found = filled_range(samples)
-    if found is None:
-        return whole
-    low, high, step = found
-    span = max(high - low, 255 * step)
-    if span >= whole.high / 3:
-        return whole
-    peak = next(peak for peak in SENSOR_PEAKS if high <= peak)
-    return Scale(0, peak, True) if span >= peak / 3 else Scale(low, low + span, True)
+def held_scale(samples: NDArray[Any], held: Scale | None) -> Scale:
+    """A clip's scale so far, unless this frame outgrows it: a clip may begin in the dark."""
+    scale = find_scale(samples)
+    usual = scale.low == 0 and scale.high in (1, *SENSOR_PEAKS)
+    if held is None:
+        return scale
+    if samples.dtype.kind == "u" and usual:
+        return max(held, scale, key=lambda candidate: candidate.high)
+    slack = (held.high - held.low) / 3
+    return held if held.low - slack <= scale.low and scale.high <= held.high + slack else scale
 
 
 def to_raster(samples: NDArray[Any], scale: Scale) -> Raster:
     """`samples`, which are `(height, width, channels)`, for filters. It may share their memory."""
-    if samples.dtype in (np.uint8, np.uint16) and not scale.stretched:
+    if samples.dtype in (np.uint8, np.uint16):
         return Raster(np.require(samples, requirements=("C", "W", "A")), scale.high)
     precision = np.float32 if samples.dtype == np.float32 and scale.low == 0 else np.float64
     levels = np.subtract(samples, scale.low, dtype=precision, order="C")

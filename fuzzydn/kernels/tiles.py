@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import LANES
+from fuzzydn.kernels.lanes import LANES, store
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.threads import jobs, parallel_map
 
@@ -39,6 +39,13 @@ def rows(planes: NDArray[Any], reach: int) -> range:
 def columns(planes: NDArray[Any], reach: int) -> range:
     """The same for columns, one for each group of lanes."""
     return range(reach, planes.shape[-1] - reach - LANES + 1, LANES)
+
+
+@inline
+def clear_row(plane: NDArray[np.float32], y: int) -> None:
+    """Zero one row of a plane whose width is a multiple of `LANES`."""
+    for x in range(0, plane.shape[1], LANES):
+        store(0.0, plane, y, x)
 
 
 @inline
@@ -153,10 +160,17 @@ class Tile:
         planes = np.empty((raster.channels, *self.shape), np.float32) if out is None else out
         gain = np.float32(255 / raster.peak)
         _read(raster.samples, self.top - self.margin, self.left - self.margin, gain, planes)
+        if raster.is_stretched:
+            planes -= np.float32(raster.offset)
+            planes *= np.float32(raster.zoom)
         return planes
 
     def write(self, planes: Planes, raster: Raster) -> None:
         """Put the core of `planes` into `raster`; integers round half up and are clipped."""
+        if raster.is_stretched:
+            # The margin may never have been written.
+            with np.errstate(all="ignore"):
+                planes = planes / np.float32(raster.zoom) + np.float32(raster.offset)
         limits = (0.5, 0, raster.peak) if raster.is_integer else (0, -np.inf, np.inf)
         scale = tuple(map(np.float32, (raster.peak / 255, *limits)))
         box = (self.top, self.left, self.height, self.width)

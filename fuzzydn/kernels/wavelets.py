@@ -1,4 +1,4 @@
-"""Four-tap orthonormal wavelet filters, and the colour bases in which planes are transformed."""
+"""Four-tap orthonormal wavelet filters."""
 
 import math
 
@@ -27,11 +27,6 @@ FILTERS = {
     "haar": (_taps(_ROOT_2, 1, 1, 0, 0), _taps(_ROOT_2, 1, -1, 0, 0)),
 }
 """The low-pass and the high-pass filter of each wavelet."""
-
-OPPONENT = np.array(
-    [_taps(_ROOT_3, 1, 1, 1), _taps(_ROOT_2, 1, 0, -1), _taps(math.sqrt(6), 1, -2, 1)]
-)
-"""Rows that turn RGB into brightness and two colour differences, keeping the noise level."""
 
 
 @inline

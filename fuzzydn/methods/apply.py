@@ -89,7 +89,7 @@ def apply_recipe(image: NDArray[Any], recipe: Recipe, layout: Layout | None = No
             raster = outcome.raster
             parameters |= resolved_parameters(recipe, stage, outcome.estimates)
         if samples.dtype != np.uint8:
-            parameters["range"] = _plain((group.scale.low, group.scale.high))
+            parameters["range"] = _plain(group.stored_range)
         resolved.append(parameters)
         if _differ(raster.samples, group.raster.samples):
             restored = group.restore(raster)

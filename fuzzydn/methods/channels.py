@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from fuzzydn.errors import UsageError
 from fuzzydn.kernels.gaps import fill_gaps
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.kernels.scale import Scale, filled_scale, find_scale, from_raster, to_raster
+from fuzzydn.kernels.scale import Scale, find_scale, from_raster, to_raster
+from fuzzydn.kernels.stretch import stretched_if_16_bit
 from fuzzydn.layout import Layout
 
 
@@ -24,6 +25,13 @@ class Group:
     _filled: NDArray[Any]
     _stored: NDArray[Any]
     _missing: NDArray[np.bool_] | None
+
+    @property
+    def stored_range(self) -> tuple[float, float]:
+        """The stored values that a filter sees as 0 and as 255."""
+        if self.raster.is_stretched:
+            return self.raster.stored_range
+        return self.scale.low, self.scale.high
 
     def restore(self, filtered: Raster) -> NDArray[Any]:
         """Stored samples again; a single channel stands for all three of a grey RGB picture."""
@@ -77,6 +85,6 @@ def channel_groups(image: NDArray[Any], layout: Layout, stretch: bool) -> Iterat
         if filled.shape[2] == 3 and _has_equal_channels(filled):
             filled = filled[:, :, :1]
         scale = find_scale(filled)
-        if stretch and filled.dtype == np.uint16:
-            scale = filled_scale(filled, scale)
-        yield Group(channels, to_raster(filled, scale), scale, filled, stored, missing)
+        raster = to_raster(filled, scale)
+        raster = stretched_if_16_bit(raster) if stretch else raster
+        yield Group(channels, raster, scale, filled, stored, missing)

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.stretch import stretched_if_16_bit
 from fuzzydn.layout import Frame, FrameLayout, Plane
 from fuzzydn.methods.apply import merge_estimates, run_method
-from fuzzydn.methods.frames import at_size
+from fuzzydn.methods.frames import at_size, may_stretch
 from fuzzydn.methods.recipe import Stage
 
 
@@ -35,12 +36,16 @@ class FrameByFrame:
 
     def _filter(self, group: int, *planes: Plane) -> Frame:
         source = Raster(np.stack(planes, axis=2), self._layout.peak)
+        if not self._stage.method.stretches and may_stretch(self._layout, group):
+            source = stretched_if_16_bit(source)
         settings = self._stage.settings
         if self._stage.name == "fastamf" and "threshold" in self._latest.get(group, {}):
             # Its tuning starts where it ended on the frame before (Malinski and Smolka, section 6).
             settings = replace(settings, start=self._latest[group]["threshold"])
         outcome = run_method(self._stage.method, source, settings)
-        self._latest[group] = outcome.estimates
+        self._latest[group] = outcome.estimates | (
+            {"range": source.stored_range} if source.is_stretched else {}
+        )
         return tuple(map(np.ascontiguousarray, np.moveaxis(outcome.raster.samples, 2, 0)))
 
     def push(self, frame: Frame) -> list[Frame]:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from fuzzydn.layout import Frame, FrameLayout
 
+DEEPEST_GRADED = 1023
+
 
 @dataclass(frozen=True)
 class FilteredFrame:
@@ -28,6 +30,14 @@ class FrameFilter(Protocol):
 
     def estimates(self) -> dict[str, Any]:
         """What was measured so far, for the record."""
+
+
+def may_stretch(layout: FrameLayout, plane: int) -> bool:
+    """Whether a plane that fills little of its range is stretched, as a picture would be.
+
+    Chroma is narrow by nature, and so are the dark scenes of YUV video graded in up to 10 bits.
+    """
+    return layout.kind != "yuv" or (plane == 0 and layout.peak > DEEPEST_GRADED)
 
 
 def fields_of(frame: Frame, layout: FrameLayout) -> list[Frame]:

@@ -9,8 +9,8 @@ import numpy as np
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.layout import Frame, FrameLayout, Plane
 from fuzzydn.methods.apply import resolved_parameters
+from fuzzydn.methods.auto.inspection import inspect_frames
 from fuzzydn.methods.auto.video.auto_video import AutoVideo
-from fuzzydn.methods.auto.video.inspection import inspect_frames
 from fuzzydn.methods.frame_by_frame import FrameByFrame, advice
 from fuzzydn.methods.frames import FilteredFrame, FrameFilter, fields_of
 from fuzzydn.methods.recipe import Recipe, Stage

@@ -1,10 +1,9 @@
 """The metrics by name, and the record fields that they fill."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fuzzydn.errors import UsageError, unknown_name
+from fuzzydn.errors import UsageError, name_key, unknown_name
 
 
 @dataclass(frozen=True)
@@ -50,15 +49,11 @@ _ALIASES = {
 }
 
 
-def _squeezed(name: str) -> str:
-    return re.sub(r"[-_\s]", "", name.lower())
-
-
 def find_field(name: str) -> str:
     for key in FIELDS:
-        if _squeezed(key) == _squeezed(name):
+        if name_key(key) == name_key(name):
             return key
-    if _squeezed(name) == "cmssim":
+    if name_key(name) == "cmssim":
         raise UsageError(
             "CMSSIM is not available, because its colour term could not be checked against its"
             " definition. Try ms-ssim, which is CMSSIM without that term, or fsimc."
@@ -70,7 +65,7 @@ def parse_metrics(texts: Iterable[str] | None) -> tuple[str, ...]:
     """Checked names, each once. A text may list several with commas, or be `all`."""
     names: list[str] = []
     for name in (part.strip() for text in texts or () for part in text.split(",")):
-        key = _ALIASES.get(_squeezed(name), _squeezed(name))
+        key = _ALIASES.get(name_key(name), name_key(name))
         if key == "all":
             names += [metric for metric in METRICS if metric not in _NOT_IN_ALL]
         else:

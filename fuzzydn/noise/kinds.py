@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from fuzzydn.errors import UsageError, unknown_name
+from fuzzydn.errors import UsageError, name_key, unknown_name
 
 
 @dataclass(frozen=True)
@@ -71,15 +71,11 @@ class Noise:
         return f"{self.kind}:{level}" + (f":{values}" if self.kind == "fixed" else "")
 
 
-def _squeezed(name: str) -> str:
-    return re.sub(r"[-_\s]", "", name.lower())
-
-
 def _kind(name: str) -> str:
     for known, kind in KINDS.items():
-        if _squeezed(name) in map(_squeezed, (known, *kind.aliases)):
+        if name_key(name) in map(name_key, (known, *kind.aliases)):
             return known
-    if _squeezed(name) == "mixed":
+    if name_key(name) == "mixed":
         raise UsageError("For mixed noise name each part, as in gaussian:10+random:5%.")
     raise unknown_name("noise", name, KINDS)
 

@@ -81,6 +81,37 @@ def test_a_still_method_on_rgb_is_that_method_on_each_picture():
         assert np.array_equal(np.dstack(result.planes), fuzzydn.denoise(np.dstack(frame), "inrc"))
 
 
+def on_pedestal(levels):
+    """16-bit samples that fill a hundredth of their range."""
+    return np.rint(30000 + 3.0 * levels).astype(np.uint16)
+
+
+@pytest.mark.parametrize("method", ["frinr", "fuzzyshrink"])
+def test_frames_on_a_pedestal_are_stretched_as_pictures_are(method):
+    clean = pan(2)
+    damaged = noisy(clean, 10) if method == "fuzzyshrink" else stored(clean)
+    damaged[:, 3::7, 3::7] = 255 if method == "frinr" else damaged[:, 3::7, 3::7]
+    clip = on_pedestal(damaged)
+    results, video = run([(plane,) for plane in clip], FrameLayout("grey", 65535), method)
+    for result, frame, levels in zip(results, clip, clean, strict=True):
+        assert np.array_equal(result.planes[0], fuzzydn.denoise(frame, method))
+        assert psnr(levels, (result.planes[0] - 30000.0) / 3) > 32
+    assert 30000 < video.parameters["range"][0] < video.parameters["range"][1] < 31000
+
+
+def test_frstf_does_as_well_on_a_pedestal_as_in_8_bits():
+    clean = pan(8, (0, 1))
+    clip = noisy(clean, 4)
+    deep = (filtered(on_pedestal(clip), "frstf", 65535) - 30000.0) / 3
+    assert psnr(clean, deep) > psnr(clean, filtered(clip, "frstf")) - 0.3
+
+
+def test_dark_10_bit_yuv_is_not_stretched():
+    planes = (np.rint(pan(1, seed=seed)).astype(np.uint16) for seed in range(3))
+    _, video = run(yuv_frames(*planes), FrameLayout("yuv", 1023), "frinr")
+    assert "range" not in video.parameters
+
+
 def test_a_colour_method_repairs_subsampled_chroma_and_says_what_suits_luma():
     clean = yuv_frames(*(stored(pan(1, seed=seed) / 2 + 60) for seed in range(3)))
     damaged = tuple(plane.copy() for plane in clean[0])

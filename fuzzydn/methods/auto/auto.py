@@ -1,5 +1,7 @@
 """`auto`: find impulses and repair them, then measure the grain that is left and remove it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fuzzydn.kernels.raster import Raster
@@ -25,17 +27,17 @@ def auto(source: Raster, settings: Settings) -> Outcome:
     if settings.strength == 0:
         return Outcome(source)
     found = diagnose(source, settings)
-    result = found.repaired.raster
+    result = found.repaired
     if found.impulses and settings.strength < FULL_REPAIR:
-        _fade(source, result, settings.strength / FULL_REPAIR)
+        _fade(replace(result, samples=source.samples), result, settings.strength / FULL_REPAIR)
     if found.grain:
         by_channel = np.array([settings.luma, settings.chroma, settings.chroma])[: source.channels]
         strengths = settings.strength * found.grain.degree * by_channel
         if strengths.any():
             result = remove_grain(found.repaired, found.grain, settings.effort, strengths)
     estimates = {"impulse_density": found.density, "sigma": found.sigma}
-    stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired.raster}
-    return Outcome(result, estimates | stages)
+    stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired}
+    return Outcome(replace(source, samples=result.samples), estimates | stages)
 
 
 METHOD = Method(

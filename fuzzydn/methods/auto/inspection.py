@@ -1,14 +1,19 @@
-"""What noise a picture has, and what `auto` would do about it, in figures and plain words."""
+"""What noise a picture or a clip has, and what `auto` would do about it, in figures and words."""
 
+from collections.abc import Iterable
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.layout import Layout
+from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Frame, FrameLayout, Layout
 from fuzzydn.methods.auto.diagnosis import Diagnosis, diagnose
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.channels import channel_groups, checked_image
+from fuzzydn.methods.frames import fields_of
+from fuzzydn.methods.recipe import Stage
 
 _GRAIN_WORDS = {
     "gaussian": "even grain",
@@ -17,35 +22,76 @@ _GRAIN_WORDS = {
 }
 
 
-def _kinds(found: Diagnosis) -> list[str]:
-    kinds = []
+class _Finding(NamedTuple):
+    """The kinds of noise, the two figures, and the steps that `auto` would take."""
+
+    kinds: list[str]
+    density: float
+    sigma: float
+    steps: list[str]
+
+    def fields(self) -> dict[str, Any]:
+        return {
+            "noise": "+".join(self.kinds) or "none",
+            "impulse_density": float(f"{self.density:.4g}"),
+            "sigma": float(f"{self.sigma:.4g}"),
+            "plan": (", then ".join(self.steps) or "leave it as it is").capitalize() + ".",
+        }
+
+
+def _repair_step(density: float) -> str:
+    share = f"{100 * density:.2g}%" if density > 1e-4 else "under 0.01%"
+    return f"repair impulses in {share} of the samples"
+
+
+def _finding(found: Diagnosis) -> _Finding:
+    kinds, steps = [], []
     if found.impulses:
         kinds.append("salt-pepper" if found.impulses.spike_share > 0.6 else "impulse")
+        steps.append(_repair_step(found.density))
     if found.grain and found.grain.degree:
         kinds.append(found.grain.kind)
-    return kinds
-
-
-def _plan(found: Diagnosis) -> str:
-    steps = []
-    if found.impulses:
-        share = f"{100 * found.density:.2g}%" if found.density > 1e-4 else "under 0.01%"
-        steps.append(f"repair impulses in {share} of the samples")
-    if found.grain and found.grain.degree:
         verb = "remove" if found.grain.degree > 0.9 else "soften"
         steps.append(f"{verb} {_GRAIN_WORDS[found.grain.kind]} of sigma {found.sigma:.3g}")
-    return (", then ".join(steps) or "leave it as it is").capitalize() + "."
+    return _Finding(kinds, found.density, found.sigma, steps)
 
 
 def inspect_image(image: NDArray[Any], layout: Layout | None = None) -> dict[str, Any]:
     """The figures are means over channels that are measured apart; the words are the noisiest's."""
     samples = checked_image(image)
-    findings = []
-    for group in channel_groups(samples, layout or Layout.usual(samples), stretch=False):
-        found = diagnose(group.raster, Settings())
-        findings.append((_kinds(found), found.density, found.sigma, _plan(found)))
-    kinds, _, _, plan = max(findings, key=lambda finding: (len(finding[0]), *finding[1:3]))
-    _, densities, sigmas, _ = zip(*findings, strict=True)
-    density, sigma = (float(f"{fmean(figures):.4g}") for figures in (densities, sigmas))
-    noise = "+".join(kinds) or "none"
-    return {"noise": noise, "impulse_density": density, "sigma": sigma, "plan": plan}
+    groups = channel_groups(samples, layout or Layout.usual(samples), stretch=False)
+    findings = [_finding(diagnose(group.raster, Settings())) for group in groups]
+    noisiest = max(findings, key=lambda found: (len(found.kinds), found.density, found.sigma))
+    return noisiest._replace(
+        density=fmean(found.density for found in findings),
+        sigma=fmean(found.sigma for found in findings),
+    ).fields()
+
+
+def inspect_frames(frames: Iterable[Frame], layout: FrameLayout) -> dict[str, Any]:
+    """As `inspect_image`, from a few consecutive frames. The sigma of YUV is its luma's."""
+    # Pictures should not wait for these to load.
+    from fuzzydn.methods.auto.video.auto_video import AutoVideo
+    from fuzzydn.methods.auto.video.plane_filter import FAINT
+
+    auto, field = AutoVideo(Stage("auto", Settings()), layout), None
+    for frame in frames:
+        field = fields_of(frame, layout)[0]
+        auto.push(field)
+    if field is None:
+        raise FuzzydnError("There are no frames to inspect.")
+    auto.flush()
+    if (possible := auto.kinds()) is None:
+        return inspect_image(np.dstack(field) if layout.kind == "rgb" else field[0])
+    found = auto.estimates()
+    sigmas, density = np.atleast_1d(found["sigma"]), found["impulse_density"]
+    sigma = float(sigmas[0] if layout.kind == "yuv" else sigmas.mean())
+    kinds, steps = [], []
+    if density > 0:
+        kinds.append(possible[0])
+        steps.append(_repair_step(density))
+    steps.append("remove any one-frame dirt")
+    if sigma > FAINT:
+        kinds.append(possible[1])
+        steps.append(f"merge frames to remove grain of sigma {sigma:.3g}")
+    return _Finding(kinds, density, sigma, steps).fields()

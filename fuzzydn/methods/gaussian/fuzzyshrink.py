@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fuzzydn.kernels import opponent
 from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import LANES, load, splat, store
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.kernels.wavelets import FILTERS, OPPONENT, Plane
+from fuzzydn.kernels.wavelets import FILTERS, Plane
 from fuzzydn.methods.gaussian.fuzzy_bands import BandShrinker, reach
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.parameters import choice, number, whole
@@ -47,7 +48,7 @@ class Settings:
     def basis(self, channels: int) -> Basis:
         """Orthonormal rows, each of which mixes the channels into one plane to be shrunk."""
         rotated = channels == 3 and self.colour == "opponent"
-        return OPPONENT if rotated else np.eye(channels, dtype=np.float32)
+        return opponent.BASIS if rotated else np.eye(channels, dtype=np.float32)
 
 
 @kernel

@@ -3,15 +3,18 @@ filter for the noise that is left (Schulte, sections 6.2 to 6.4).
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fuzzydn.kernels.raster import Planes, Raster
+from fuzzydn.kernels.stretch import stretched_if_16_bit
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.tiles import Tile, cut
 from fuzzydn.layout import Frame, FrameLayout, Plane
+from fuzzydn.methods.frames import may_stretch
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.parameters import number, switch
 from fuzzydn.methods.temporal.frstf_kernels import (
@@ -30,6 +33,9 @@ LEAST_SIGMA = 0.25
 LEAST_MASK_SIGMA = 2.0
 """Below this the mask would mark the flicker of compression."""
 LEAST_SIGMA_STEP = 0.2
+RESTRETCH = 4
+"""The factor by which a clip's contrast may change before it is stretched anew. It exceeds the
+least zoom, so that a clip near that limit does not restart the filter at every frame."""
 LUMA_WEIGHTS = (0.299, 0.587, 0.114)
 
 
@@ -57,7 +63,7 @@ class Recursion:
         (seen,) = wavelet_sigmas(frame)
         if self._frames > 1:
             change = np.subtract(frame.samples, self._noisy.samples, dtype=np.float32)
-            (between,) = wavelet_sigmas(Raster(change, frame.peak))
+            (between,) = wavelet_sigmas(replace(frame, samples=change, offset=0))
             # A repeated frame says nothing.
             seen = min(seen, between / math.sqrt(2)) if between else seen
         self.sigma += max(LEAST_SIGMA_STEP, 1 / self._frames) * (seen - self.sigma)
@@ -122,22 +128,41 @@ class Recursion:
         return mask
 
 
-def _raster(plane: Plane, layout: FrameLayout) -> Raster:
-    return Raster(np.require(plane[:, :, None], requirements=("C", "W")), layout.peak)
+class _PlaneRecursion:
+    """The recursion on one plane of a clip. Its state is in levels, so the stretch must hold."""
+
+    def __init__(
+        self, settings: Settings, layout: FrameLayout, index: int, least_sigma: float = LEAST_SIGMA
+    ) -> None:
+        self._new = partial(Recursion, settings, least_sigma)
+        self._peak, self._may_stretch = layout.peak, may_stretch(layout, index)
+        self.recursion = self._new()
+        self.latest: Raster | None = None
+
+    def update(self, plane: Plane) -> Recursion:
+        frame = Raster(np.require(plane[:, :, None], requirements=("C", "W")), self._peak)
+        frame = stretched_if_16_bit(frame) if self._may_stretch else frame
+        if self.latest and 1 / RESTRETCH < frame.zoom / self.latest.zoom < RESTRETCH:
+            frame = replace(self.latest, samples=frame.samples)
+        else:
+            self.recursion = self._new()
+        self.latest = frame
+        self.recursion.update(frame)
+        return self.recursion
 
 
 class MotionDetector:
     """The motion mask of each frame, from its luma: 255 where it moves, and empty at first."""
 
     def __init__(self, layout: FrameLayout, settings: Settings) -> None:
-        self._layout, self._recursion = layout, Recursion(settings, LEAST_MASK_SIGMA)
+        self._layout, self._luma = layout, _PlaneRecursion(settings, layout, 0, LEAST_MASK_SIGMA)
 
     def mask(self, frame: Frame) -> Plane:
         luma = frame[0]
         if self._layout.kind == "rgb":
-            luma = np.tensordot(np.array(LUMA_WEIGHTS, np.float32), frame, 1).astype(np.float32)
-        self._recursion.update(_raster(luma, self._layout))
-        return self._recursion.mask()
+            mixed = np.tensordot(np.array(LUMA_WEIGHTS, np.float32), frame, 1)
+            luma = mixed.astype(np.uint16 if luma.dtype == np.uint16 else np.float32)
+        return self._luma.update(luma).mask()
 
 
 class Frstf:
@@ -145,21 +170,25 @@ class Frstf:
 
     def __init__(self, settings: Settings, layout: FrameLayout) -> None:
         self._settings, self._layout = settings, layout
-        self._planes: list[Recursion] = []
+        self._planes: list[_PlaneRecursion] = []
 
     def push(self, frame: Frame) -> list[Frame]:
-        self._planes = self._planes or [Recursion(self._settings) for _ in frame]
-        for recursion, plane in zip(self._planes, frame, strict=True):
-            recursion.update(_raster(plane, self._layout))
-        return [tuple(recursion.result().samples[:, :, 0] for recursion in self._planes)]
+        self._planes = self._planes or [
+            _PlaneRecursion(self._settings, self._layout, index) for index in range(len(frame))
+        ]
+        pairs = zip(self._planes, frame, strict=True)
+        return [tuple(own.update(plane).result().samples[:, :, 0] for own, plane in pairs)]
 
     def flush(self) -> list[Frame]:
         return []
 
     def estimates(self) -> dict[str, Any]:
         """At the last frame; with `local`, where the map started."""
-        sigmas = [recursion.sigma for recursion in self._planes]
-        return {"sigma": sigmas if len(sigmas) > 1 else sigmas[0]}
+        found: dict[str, list[Any]] = {"sigma": [own.recursion.sigma for own in self._planes]}
+        frames = [own.latest for own in self._planes if own.latest]
+        if any(frame.is_stretched for frame in frames):
+            found["range"] = [frame.stored_range for frame in frames]
+        return {key: values if len(values) > 1 else values[0] for key, values in found.items()}
 
 
 def frstf(source: Raster, settings: Settings) -> Outcome:

@@ -16,7 +16,6 @@ from fuzzydn.methods.auto.shrink import blocks as shrink
 from fuzzydn.methods.auto.shrink import groups, matching
 from fuzzydn.methods.auto.shrink.clipping import clipped_moments
 from fuzzydn.methods.auto.shrink.variance_map import variance_map
-from fuzzydn.methods.auto.stretch import View
 
 WINDOW = np.outer(shrink.WINDOW, shrink.WINDOW)
 WHITE = np.ones((8, 8))
@@ -139,7 +138,7 @@ def test_judgement_is_the_posterior_mean_over_the_sets(stray):
 
 def test_patch_energies_are_mean_squares_of_the_bands():
     (plane,) = planes(1, 16)
-    found = patches.sample_patches(View(Raster(plane[:, :, None])))
+    found = patches.sample_patches(Raster(plane[:, :, None]))
     squares = dctn(plane, norm="ortho") ** 2
     np.testing.assert_allclose(found.energy[0, 0], (patches.BANDS * squares).sum((1, 2)), rtol=1e-3)
     assert found.brightness[0] == pytest.approx(plane.mean())

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Stack, load, splat, stack, total, transpose
 from fuzzydn.kernels.opponent import to_opponent
-from fuzzydn.kernels.raster import Planes
+from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile
-from fuzzydn.methods.auto.stretch import View
 
 SIDE = 16
 VECTORS = SIDE * SIDE // LANES
@@ -135,16 +134,15 @@ def _own_colour(products: Values) -> Values:
     return np.sqrt(np.maximum(left[:, 0, 0] * left[:, 1, 1] - left[:, 0, 1] ** 2, 0))
 
 
-def sample_patches(view: View) -> Patches | None:
+def sample_patches(raster: Raster) -> Patches | None:
     """None for a picture that is smaller than a patch."""
-    raster = view.raster
     if min(raster.height, raster.width) < SIDE:
         return None
     stride = max(LEAST_STRIDE, np.sqrt(raster.height * raster.width / MOST_PATCHES))
     rows, columns = _starts(raster.height, stride), _starts(raster.width, stride)
     bands = (raster.samples[top : top + SIDE].take(columns, axis=1) for top in rows[::SIDE])
     mosaic = np.concatenate(list(bands))
-    planes = view.of(replace(raster, samples=mosaic)).read(Tile(0, 0, len(rows), len(columns), 0))
+    planes = Tile(0, 0, len(rows), len(columns), 0).read(replace(raster, samples=mosaic))
 
     def patch_means(values: NDArray[Any]) -> Values:
         by_rows = values.reshape(len(rows) // SIDE, SIDE, -1).sum(axis=1, dtype=np.float32)

@@ -6,7 +6,6 @@ from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import Lanes, any_lane, load, maximum, minimum, splat, store, where
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, columns, for_each_tile, rows
-from fuzzydn.methods.auto.stretch import View
 
 REACH = 4
 LEAST_CONTRAST = 24.0
@@ -28,7 +27,7 @@ def _frame(
 
 
 @kernel
-def _clear(planes: Planes, out: Planes) -> None:
+def _fill_squares(planes: Planes, out: Planes) -> None:
     for c in range(planes.shape[0]):
         for y in rows(planes, REACH - 1):
             for x in columns(planes, REACH - 1):
@@ -62,14 +61,14 @@ def _clear(planes: Planes, out: Planes) -> None:
                         )
 
 
-def clear_squares(source: View) -> Raster:
-    target = source.of(source.raster.blank())
+def clear_squares(source: Raster) -> Raster:
+    target = source.blank()
 
     def work(tile: Tile) -> None:
-        planes = source.read(tile)
+        planes = tile.read(source)
         out = np.copy(planes)
-        _clear(planes, out)
-        target.write(tile, out)
+        _fill_squares(planes, out)
+        tile.write(out, target)
 
-    for_each_tile(source.raster, REACH, work)
-    return target.raster
+    for_each_tile(source, REACH, work)
+    return target

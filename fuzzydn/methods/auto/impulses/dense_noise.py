@@ -8,10 +8,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fuzzydn.kernels.raster import Planes
+from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile
 from fuzzydn.methods.auto.impulses.model import MOST_SPIKES, SPIKE_WIDTH, Impulses, find_spikes
-from fuzzydn.methods.auto.stretch import View
 
 NEAR, FAR = 6, 60
 FAR_SHARE = 0.6
@@ -28,14 +27,13 @@ class Crosses:
     limits: tuple[float, float]
 
     @staticmethod
-    def of(view: View, side: int) -> Crosses:
-        raster = view.raster
+    def of(raster: Raster, side: int) -> Crosses:
         height, width = min(raster.height, side), min(raster.width, side)
         tile = Tile((raster.height - height) // 2, (raster.width - width) // 2, height, width, 0)
-        planes = tile.core(view.read(tile))
+        planes = tile.core(tile.read(raster))
         up, down = planes[:, :-2, 1:-1], planes[:, 2:, 1:-1]
         sides = np.stack([up, down, planes[:, 1:-1, :-2], planes[:, 1:-1, 2:]])
-        return Crosses(planes[:, 1:-1, 1:-1].ravel(), sides.reshape(4, -1), view.limits)
+        return Crosses(planes[:, 1:-1, 1:-1].ravel(), sides.reshape(4, -1), raster.limits)
 
 
 def _saturating(crosses: Crosses) -> Impulses | None:
@@ -77,9 +75,9 @@ def _scattering(crosses: Crosses) -> Impulses | None:
     return Impulses(density, spikes=find_spikes(crosses.centre[(steps > FAR).all(axis=0)]))
 
 
-def find_crowd(view: View) -> Impulses | None:
+def find_crowd(raster: Raster) -> Impulses | None:
     """Impulses so dense that few rings around a sample are free of them."""
-    crosses = Crosses.of(view, 192)
+    crosses = Crosses.of(raster, 192)
     return _saturating(crosses) or _scattering(crosses) if len(crosses.centre) >= 256 else None
 
 
@@ -104,9 +102,9 @@ def _rate_elsewhere(crosses: Crosses, spikes: list[float]) -> float:
     return float((strays + 0.1) / FAR_SHARE / (usual.sum() + 1000))
 
 
-def with_measured_spikes(view: View, impulses: Impulses) -> Impulses:
+def with_measured_spikes(raster: Raster, impulses: Impulses) -> Impulses:
     """Spots show the levels that stand out most, not the commonest: count each level fairly."""
-    crosses = Crosses.of(view, 256)
+    crosses = Crosses.of(raster, 256)
     levels, counts = np.unique(crosses.centre, return_counts=True)
     excess = counts - np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
     candidates = [level for level, _ in impulses.spikes]

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.lanes import LANES
-from fuzzydn.kernels.raster import Planes
+from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.impulses import spots
 from fuzzydn.methods.auto.impulses.dense_noise import find_crowd, with_measured_spikes
 from fuzzydn.methods.auto.impulses.model import Impulses, find_spikes
 from fuzzydn.methods.auto.impulses.spots import LOOSE, RINGS, SINGLE, SQUARE
-from fuzzydn.methods.auto.stretch import View
 
 SAMPLED_ROWS = 24
 GRAIN_SINGLES = 3e-5
@@ -29,36 +28,36 @@ COMMON = 0.005
 Counts = NDArray[np.float64]
 
 
-def _read(view: View, tile: Tile) -> Planes:
+def _read(raster: Raster, tile: Tile) -> Planes:
     """With two colour differences: texture cancels in them, and an impulse in one channel stays."""
-    if view.raster.channels == 1 or view.raster.samples.size > ENOUGH_SAMPLES:
-        return view.read(tile)
+    if raster.channels == 1 or raster.samples.size > ENOUGH_SAMPLES:
+        return tile.read(raster)
     planes = np.empty((5, *tile.shape), np.float32)
-    view.read(tile, planes[:3])
+    tile.read(raster, planes[:3])
     np.subtract(planes[:2], planes[1:3], out=planes[3:])
     planes[3:] += 127.5
     return planes
 
 
-def _count_spots(view: View) -> tuple[Counts, NDArray[np.float32]]:
+def _count_spots(raster: Raster) -> tuple[Counts, NDArray[np.float32]]:
     """`[plane, shape, ring]`: spots with that room or more. And each single's level and room."""
 
     def work(tile: Tile) -> tuple[NDArray[np.int64], Planes]:
-        return spots.count_spots(_read(view, tile), tile.width, view.limits)
+        return spots.count_spots(_read(raster, tile), tile.width, raster.limits)
 
-    counts, singles = zip(*for_each_tile(view.raster, spots.REACH, work), strict=True)
+    counts, singles = zip(*for_each_tile(raster, spots.REACH, work), strict=True)
     by_room = np.sum(counts, axis=0, dtype=float)
     return by_room[:, :, ::-1].cumsum(axis=2)[:, :, ::-1], np.concatenate(singles)
 
 
-def _open_samples(view: View) -> Counts:
+def _open_samples(raster: Raster) -> Counts:
     """`[plane, ring]`: the spots there would be if every sample were an impulse."""
-    height, width = view.raster.height, view.raster.width
+    height, width = raster.height, raster.width
 
     def work(top: int) -> NDArray[np.float32]:
-        planes = _read(view, Tile(top, 0, 1, width, spots.REACH))
+        planes = _read(raster, Tile(top, 0, 1, width, spots.REACH))
         starts = np.arange(0, width, max(LANES, width // 16))
-        shares = spots.openness(planes, starts, view.limits)
+        shares = spots.openness(planes, starts, raster.limits)
         # Near the edge a spot meets its own mirror image.
         x = (starts[:, None] + np.arange(LANES)).ravel()
         edge = np.minimum(np.minimum(x, width - 1 - x), min(top, height - 1 - top))
@@ -147,13 +146,13 @@ def _with_both_limits(impulses: Impulses, limits: tuple[float, float]) -> Impuls
     return replace(impulses, spikes=(*((end, sum(ends.values()) / 2) for end in limits), *others))
 
 
-def _from_spots(view: View) -> Impulses | None:
-    counts, singles = _count_spots(view)
-    channels, samples = view.raster.channels, view.raster.samples.size
-    room = _open_samples(view)
+def _from_spots(raster: Raster) -> Impulses | None:
+    counts, singles = _count_spots(raster)
+    channels, samples = raster.channels, raster.samples.size
+    room = _open_samples(raster)
     own = _Spots(counts[:channels].sum(axis=0), room[:channels].sum(axis=0))
     colour = _Spots(counts[3:].sum(axis=0), room[3:].sum(axis=0)) if len(room) > 3 else None
-    if own.room[0] < 0.04 * samples and (crowd := find_crowd(view)):
+    if own.room[0] < 0.04 * samples and (crowd := find_crowd(raster)):
         return crowd
     density = _single_density(own, colour, samples)
     squares = _square_density(own, density, samples)
@@ -166,9 +165,9 @@ def _from_spots(view: View) -> Impulses | None:
     return Impulses(density, squares, find_spikes(singles[singles[:, 1] >= least_room, 0]))
 
 
-def find_impulses(view: View) -> Impulses | None:
-    found = _from_spots(view)
+def find_impulses(raster: Raster) -> Impulses | None:
+    found = _from_spots(raster)
     if not (found and found.spikes):
         return found
-    found = _with_both_limits(found, view.limits)
-    return with_measured_spikes(view, found) if found.density > COMMON else found
+    found = _with_both_limits(found, raster.limits)
+    return with_measured_spikes(raster, found) if found.density > COMMON else found

@@ -14,7 +14,6 @@ from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.tiles import Tile, columns, for_each_tile, rows
 from fuzzydn.methods.auto.impulses.model import SPIKE_WIDTH, Impulses
-from fuzzydn.methods.auto.stretch import View
 
 REACH = 2
 MOST_LEVELS = 4
@@ -85,15 +84,15 @@ def _own_levels(sample: NDArray[np.float32], impulses: Impulses) -> list[float]:
     return chosen[:MOST_LEVELS]
 
 
-def _count_patterns(view: View, level: float) -> Counts:
+def _count_patterns(raster: Raster, level: float) -> Counts:
     """`[absent or present, near pattern, far pattern]`; the last pattern has nothing alike."""
 
     def count(tile: Tile) -> Counts:
-        patterns, present = _look(view.read(tile), tile, level)
+        patterns, present = _look(tile.read(raster), tile, level)
         size = 2 * NEAR_PATTERNS * FAR_PATTERNS
         return np.bincount((2 * patterns + present).ravel(), minlength=size)
 
-    counts = np.sum(parallel_map(count, _windows(view.raster)), axis=0)
+    counts = np.sum(parallel_map(count, _windows(raster)), axis=0)
     return counts.reshape(NEAR_PATTERNS, FAR_PATTERNS, 2).transpose(2, 0, 1)
 
 
@@ -114,13 +113,12 @@ def _exposure_table(counts: Counts, rate: float) -> NDArray[np.float32]:
     return (255 * np.interp(hit, EXPOSED, (0, 1)) ** 2).astype(np.float32).ravel()
 
 
-def exposure_map(view: View, impulses: Impulses) -> Raster | None:
+def exposure_map(raster: Raster, impulses: Impulses) -> Raster | None:
     """How far each sample may be taken for an impulse; None if that holds fully for all."""
-    raster = view.raster
-    levels = _own_levels(view.sample(), impulses)
+    levels = _own_levels(raster.sampled_levels(), impulses)
     if not levels:
         return None
-    counts = [_count_patterns(view, level) for level in levels]
+    counts = [_count_patterns(raster, level) for level in levels]
     rates = np.array([impulses.rate_at(level) for level in levels])
     # Where nothing around is alike, a level that impulses favour comes from them alone.
     lone = np.array([count[1, -1, -1] / (count[:, -1, -1].sum() + 100) for count in counts])
@@ -130,7 +128,7 @@ def exposure_map(view: View, impulses: Impulses) -> Raster | None:
     exposure = raster.blank_levels(dtype=np.uint8)
 
     def work(tile: Tile) -> None:
-        planes = view.read(tile)
+        planes = tile.read(raster)
         out = np.full_like(planes, 255)
         for level, table in zip(levels, tables, strict=True):
             patterns, present = _look(planes, tile, level)

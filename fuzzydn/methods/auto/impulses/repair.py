@@ -15,7 +15,6 @@ from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.posterior import Evidence, Terms
 from fuzzydn.methods.auto.impulses.prediction import Fit, predict
 from fuzzydn.methods.auto.impulses.schedule import assumed_density, count_rounds, round_settings
-from fuzzydn.methods.auto.stretch import View
 
 GRAIN_ROUNDS = (1, 3, 5)
 """Before these the grain is measured anew, as long as there is any."""
@@ -44,13 +43,13 @@ def _with_density(prior: Prior, density: float) -> Prior:
 
 @dataclass(frozen=True)
 class _Source:
-    view: View
+    raster: Raster
     impulses: Impulses
     exposure: Raster | None
 
     def read(self, tile: Tile) -> tuple[Planes, Planes]:
         """The given levels, and the chance that an impulse takes each."""
-        given = self.view.read(tile)
+        given = tile.read(self.raster)
         chance = self.impulses.chances(given)
         if self.exposure is not None:
             chance *= tile.read(self.exposure) * np.float32(1 / 255)
@@ -61,20 +60,20 @@ class _Source:
 class _State:
     """The restoration so far, and each pixel's mean degree of being hit."""
 
-    restored: View
+    restored: Raster
     degree: Raster
 
     @staticmethod
-    def blank(view: View) -> "_State":
-        return _State(view.of(view.raster.blank()), view.raster.blank_levels(1, np.uint8))
+    def blank(raster: Raster) -> "_State":
+        return _State(raster.blank(), raster.blank_levels(1, np.uint8))
 
     def write(self, tile: Tile, restored: Planes, degree: Planes) -> None:
-        self.restored.write(tile, restored)
+        tile.write(restored, self.restored)
         tile.write(degree, self.degree)
 
 
 def _start(source: _Source, density: float) -> _State:
-    state = _State.blank(source.view)
+    state = _State.blank(source.raster)
 
     def work(tile: Tile) -> None:
         state.write(tile, *initial_estimate.first_guess(*source.read(tile), density))
@@ -86,10 +85,10 @@ def _start(source: _Source, density: float) -> _State:
 def _round(
     source: _Source, old: _State, prior: Prior, fit: Fit, terms: Terms
 ) -> tuple[_State, Prior]:
-    new = _State.blank(source.view)
+    new = _State.blank(source.raster)
 
     def work(tile: Tile) -> NDArray[np.int64]:
-        restored, degree = old.restored.read(tile), tile.read(old.degree)
+        restored, degree = tile.read(old.restored), tile.read(old.degree)
         seen = Evidence(*source.read(tile), restored, predict(restored, degree, fit), degree)
         restored, degree, votes = posterior.judge(seen, prior, terms, tile.width)
         new.write(tile, restored, degree)
@@ -99,14 +98,14 @@ def _round(
     return new, (votes + prior) / (votes + prior).sum()
 
 
-def repair_impulses(view: View, impulses: Impulses, effort: str) -> tuple[View, Impulses]:
+def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Raster, Impulses]:
     """The repaired picture, and the impulses with their density as the repair found it."""
     if impulses.squares:
-        view = view.of(clear_squares(view))
+        raster = clear_squares(raster)
     if not impulses.density:
-        return view, impulses
-    channels = view.raster.channels
-    source = _Source(view, impulses, exposure_map(view, impulses))
+        return raster, impulses
+    channels = raster.channels
+    source = _Source(raster, impulses, exposure_map(raster, impulses))
     drawing = source.exposure is not None
     state = _start(source, assumed_density(impulses.density, channels))
     prior, variance = _first_prior(impulses.density, channels), 0.0
@@ -119,7 +118,7 @@ def repair_impulses(view: View, impulses: Impulses, effort: str) -> tuple[View, 
         most = (1.1 if variance or drawing else 2.5) * impulses.density
         density = assumed_density(min(_density(prior), most), channels)
         fit, terms = round_settings(
-            view, effort, number / (rounds - 1), impulses, variance, drawing
+            raster, effort, number / (rounds - 1), impulses, variance, drawing
         )
         state, prior = _round(source, state, _with_density(prior, density), fit, terms)
     found = _density(prior) if impulses.density > 0.002 else impulses.density

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.posterior import Terms
 from fuzzydn.methods.auto.impulses.prediction import NEAR_TERMS, TERMS, Fit
-from fuzzydn.methods.auto.stretch import View
 
 ROUNDS = {"fast": (2, 12), "balanced": (3, 32), "best": (8, 48)}
 """Rounds for the sparsest noise, and more per unit of density."""
@@ -95,10 +95,10 @@ def assumed_density(density: float, channels: int) -> float:
 
 
 def round_settings(
-    view: View, effort: str, progress: float, impulses: Impulses, variance: float, drawing: bool
+    raster: Raster, effort: str, progress: float, impulses: Impulses, variance: float, drawing: bool
 ) -> tuple[Fit, Terms]:
     """`progress` runs from 0 to 1 over the rounds, and `variance` is the grain's."""
-    tuning = COLOUR if view.raster.channels == 3 else GREY
+    tuning = COLOUR if raster.channels == 3 else GREY
     density = impulses.density
     gain = tuning.gain[0] + density * tuning.gain[1] + impulses.spike_share * tuning.spike_gain
     heat = (1 - progress) ** tuning.cooling
@@ -123,7 +123,7 @@ def round_settings(
         calm=33 + 3 * variance,
         # Overshooting hurries the verdicts along; where they are plain it only rings.
         step=1 if progress == 1 or impulses.spike_share > 0.5 else tuning.step,
-        low=view.limits[0],
-        high=view.limits[1],
+        low=raster.limits[0],
+        high=raster.limits[1],
     )
     return fit, terms

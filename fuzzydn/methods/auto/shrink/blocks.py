@@ -26,6 +26,7 @@ from fuzzydn.kernels.lanes import (
     total,
     transpose,
 )
+from fuzzydn.kernels.tiles import clear_row
 
 Plane = NDArray[np.float32]
 
@@ -55,12 +56,6 @@ class Lattice(NamedTuple):
 
     step: int
     starts: tuple[int, ...]
-
-
-@inline
-def _clear(plane: Plane, y: int) -> None:
-    for x in range(0, plane.shape[1], LANES):
-        store(0.0, plane, y, x)
 
 
 @inline
@@ -107,7 +102,7 @@ def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights:
         for k in range(SIDE):
             store(load(sums, y + k, x) + WINDOW[k] * block[k], sums, y + k, x)
         store(weight, weights, y % SIDE, x)
-    _clear(block_weights, 0)
+    clear_row(block_weights, 0)
 
 
 @inline
@@ -144,13 +139,13 @@ def _shrink(
     block, guide, gain = stack(SIDE), stack(SIDE), stack(SIDE)
     scale = np.float32(1) / variance[0, 0]
     for y in range(SIDE - 1):
-        _clear(out, y)
+        clear_row(out, y)
     for y in range(height):
         if y + SIDE <= height:
-            _clear(out, y + SIDE - 1)
+            clear_row(out, y + SIDE - 1)
         stagger = starts[y % SIDE]
         if stagger < 0 or not rim <= y <= height - SIDE - rim:
-            _clear(weights, y % SIDE)
+            clear_row(weights, y % SIDE)
             _finish_row(weights, y, out)
             continue
         _analyse_strip(noisy, y, noisy_strip)

@@ -15,7 +15,6 @@ from fuzzydn.methods.auto.shrink.clipping import unclipper
 from fuzzydn.methods.auto.shrink.pyramid import half_tile, halve, take_low_frequencies
 from fuzzydn.methods.auto.shrink.stages import Stages, stages_by_scale
 from fuzzydn.methods.auto.shrink.variance_map import variance_map
-from fuzzydn.methods.auto.stretch import View
 
 SMALLEST_HALVED = 16
 LEAST_VARIANCE = 1e-6
@@ -61,9 +60,9 @@ def _clean(source: Raster, read: Reader, write: Writer, curve: Curve, scales: Sc
     for_each_tile(source, stages.margin, work)
 
 
-def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) -> Raster:
+def remove_grain(source: Raster, grain: Grain, effort: str, strengths: Figures) -> Raster:
     """`strengths` scale the deviation of each opponent channel; 0 leaves the channel alone."""
-    target = source.of(source.raster.blank())
+    target = source.blank()
     low, high = np.multiply(grain.clipped, min(strengths[0], 1))
     unclip = unclipper(source.limits, (float(low), float(high))) if low or high else None
 
@@ -71,7 +70,7 @@ def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) ->
         from_opponent(planes)
         if unclip:
             unclip(planes, tile.margin)
-        target.write(tile, planes)
+        tile.write(planes, target)
 
     factors = grain.factors * strengths**2
     factors[factors * grain.curve.max() < LEAST_VARIANCE] = 0
@@ -79,5 +78,5 @@ def remove_grain(source: View, grain: Grain, effort: str, strengths: Figures) ->
     if grain.shapes is not None:
         spectra[0] *= grain.shapes
     scales = list(zip(stages_by_scale(effort, grain.sigma), spectra, strict=True))
-    _clean(source.raster, lambda tile: to_opponent(source.read(tile)), write, grain.curve, scales)
-    return target.raster
+    _clean(source, lambda tile: to_opponent(tile.read(source)), write, grain.curve, scales)
+    return target

@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import LANES, load
+from fuzzydn.kernels.opponent import AXES
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.layout import Frame
@@ -19,10 +20,9 @@ from fuzzydn.methods.auto.video.motion import blank_pyramid, fill_pyramid
 
 SPARSE = 0.01
 MIDDLE = 32768.0
-TO_OPPONENT = np.array(
-    [[1 / 3, 1 / 3, 1 / 3, 0], [1 / 2, 0, -1 / 2, MIDDLE], [1 / 4, -1 / 2, 1 / 4, MIDDLE]],
-    np.float32,
-)
+TO_OPPONENT = np.column_stack(
+    [AXES / abs(AXES).sum(axis=1, keepdims=True), (0, MIDDLE, MIDDLE)]
+).astype(np.float32)
 """Brightness and two colour differences from R, G, B and 1; each stays within a word."""
 TO_RGB = np.linalg.inv(np.vstack([TO_OPPONENT, [0, 0, 0, 1]]))[:3].astype(np.float32)
 

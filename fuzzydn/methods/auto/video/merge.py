@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct_2d, inverse_dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Lanes, Stack, load, maximum, splat, stack, store, total
+from fuzzydn.kernels.tiles import clear_row
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.auto.video.canvas import RIM, WHITE, size_of, within
 from fuzzydn.methods.auto.video.motion import Grid, Vectors, source_of
@@ -139,12 +140,6 @@ def _add(block: Stack, weight: Lanes, window: Table, y: int, x: int, sums: Table
 
 
 @inline
-def _clear(sums: Table, row: int) -> None:
-    for x in range(0, sums.shape[1], LANES):
-        store(0.0, sums, row, x)
-
-
-@inline
 def _finish_row(frame: Words, y: int, amount: float, sums: Table, mean: Words, out: Words) -> None:
     row = y & 7
     for x in range(0, size_of(frame)[1], LANES):
@@ -178,7 +173,7 @@ def merge_band(
     own, own_share, other, other_share = stack(SIDE), stack(SIDE), stack(SIDE), stack(SIDE)
     precision, per_column = stack(SIDE), PLACES / width
     for row in range(len(sums)):
-        _clear(sums, row)
+        clear_row(sums, row)
     for y in range(top - SIDE + down, bottom, down):
         region = within((y + 4) * PLACES // height, 0, PLACES - 1)
         offset = y // down * skew % across
@@ -241,4 +236,4 @@ def merge_band(
             if top <= done < bottom:
                 _finish_row(frame, done, noise.amount, sums, new_mean, out)
             for part in range(done & 7, 3 * SIDE, SIDE):
-                _clear(sums, part)
+                clear_row(sums, part)
