@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from fuzzydn.media.video import ffmpeg as processes
+from fuzzydn.media.video.ffmpeg import process as processes
 from fuzzydn.media.video.ffmpeg.encoder import Encoder
 from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, see
 
