@@ -1,13 +1,11 @@
 """`fuzzydn add-noise`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from fuzzydn.cli import options
 from fuzzydn.cli.measuring import complete_noise
-from fuzzydn.media.formats import kind_of
 from fuzzydn.noise.kinds import parse_noises
 
 Noises = Annotated[
@@ -75,16 +73,11 @@ def command(
     """
     import secrets
 
-    from fuzzydn.batch.plan.clip_plan import is_pattern, plan_numbered
     from fuzzydn.batch.plan.planner import plan_outputs
     from fuzzydn.batch.plan.sources import CLIPS, PICTURES
 
     noises = parse_noises(*noise)
-    first = Path(paths[0])
-    if any(map(is_pattern, paths)) and not (first.is_file() and kind_of(first) == "picture"):
-        plan = plan_numbered(paths, in_place, format, masks)
-    else:
-        plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)
+    plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)
 
     from fuzzydn.batch.tasks.add_noise import AddNoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from fuzzydn.cli import options
 from fuzzydn.cli.measuring import Metrics, show_scores
 from fuzzydn.metrics.gates import parse_gates
-from fuzzydn.metrics.names import parse_metrics
+from fuzzydn.metrics.names import FIELDS, parse_metrics
 
 Clean = Annotated[str, Argument(metavar="CLEAN", help="The original: a file or a folder.")]
 Test = Annotated[str, Argument(metavar="TEST", help="What to score: a file, a folder, or -.")]
@@ -50,12 +50,16 @@ def command(
     metrics = parse_metrics(metric) if metric else None
     gates = parse_gates("below", fail_below) + parse_gates("above", fail_above)
 
+    from fuzzydn.batch.scoring.measuring import Measuring
     from fuzzydn.batch.tasks.evaluate import EvaluateTask, plan_pairs
     from fuzzydn.cli.running import RunOptions, run_batch
     from fuzzydn.reports.previews import previews_for
 
     plan = plan_pairs(clean, test, gated=bool(gates))
     previews = previews_for(report, len(plan.jobs))
-    task = EvaluateTask(metrics, gates, previews, max_pixels)
+    gated = tuple(FIELDS[gate.field].metric for gate in gates)
+    task = EvaluateTask(
+        Measuring(metrics, previews, max_pixels, per_frame=True, gated=gated), gates
+    )
     run = RunOptions(jobs, json, report, shard, scheduler, debug=debug)
     run_batch("evaluate", task, plan, run, show_scores)

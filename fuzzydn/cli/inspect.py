@@ -36,15 +36,10 @@ def command(
       fuzzydn inspect --report noise.csv photos/
       fuzzydn inspect --json photos/ | jq -r 'select(.sigma > 5) | .input'
     """
-    from fuzzydn.batch.job import Job
-    from fuzzydn.batch.plan.clip_plan import is_pattern, one_clip
-    from fuzzydn.batch.plan.planner import Plan, plan_inputs
+    from fuzzydn.batch.plan.planner import plan_inputs
     from fuzzydn.batch.plan.sources import CLIPS, PICTURES
 
-    if len(sources) == 1 and is_pattern(sources[0]):
-        plan = Plan([Job(one_clip(sources[0]), name=sources[0])])
-    else:
-        plan = plan_inputs(sources, PICTURES + CLIPS)
+    plan = plan_inputs(sources, PICTURES + CLIPS)
 
     from fuzzydn.batch.tasks.inspect import InspectTask
     from fuzzydn.cli.running import RunOptions, run_batch

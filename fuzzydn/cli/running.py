@@ -15,7 +15,7 @@ import typer
 from fuzzydn.batch import control
 from fuzzydn.batch.io.output import clear_leftovers
 from fuzzydn.batch.job import STREAM, Task
-from fuzzydn.batch.plan.planner import Plan
+from fuzzydn.batch.plan.jobs import Plan
 from fuzzydn.batch.records import Record
 from fuzzydn.batch.run import runner
 from fuzzydn.batch.run.memory import keep_freed_memory

@@ -12,7 +12,7 @@ from fuzzydn.errors import UsageError
 from fuzzydn.media.video.codecs import CODECS, USUAL_ENCODING, Encoding
 
 if TYPE_CHECKING:
-    from fuzzydn.batch.plan.planner import Plan
+    from fuzzydn.batch.plan.jobs import Plan
 
 Codec = Annotated[
     str | None,
@@ -68,7 +68,7 @@ def parse_rate(text: str) -> Fraction:
 def _check_outputs(plan: "Plan", format: str | None, encoding: Encoding, has_rate: bool) -> None:
     """Refuse options that the outputs would ignore."""
     from fuzzydn.batch.job import STREAM
-    from fuzzydn.batch.plan.clip_plan import is_pattern
+    from fuzzydn.batch.plan.sources import is_pattern
 
     job = next(iter(plan.jobs))
     if has_rate and not is_pattern(job.source):
@@ -124,7 +124,8 @@ def command(
       fuzzydn video scan/%05d.tif clean/%05d.tif
       ffmpeg -i old.avi -f yuv4mpegpipe - | fuzzydn video - - | x264 --demuxer y4m -o new.mkv -
     """
-    from fuzzydn.batch.plan.clip_plan import plan_clips
+    from fuzzydn.batch.plan.planner import plan_outputs
+    from fuzzydn.batch.plan.sources import CLIPS
     from fuzzydn.media.video.clip import WHOLE, Window
 
     encoding = Encoding(codec, crf, lossless)
@@ -137,18 +138,22 @@ def command(
     if in_place and (window != WHOLE or side_by_side):
         raise UsageError("--in-place would replace a clip with a trial of it. Give a DEST instead.")
     rate = None if fps is None else parse_rate(fps)
-    plan = plan_clips(paths, in_place, format, reference, motion_mask)
+    plan = plan_outputs(
+        paths, CLIPS, in_place, format, references=reference, motion_mask=motion_mask
+    )
     _check_outputs(plan, format, encoding, rate is not None)
     recipe = options.chosen_recipe(method, preset, settings, effort, strength)
 
     from fuzzydn.batch.tasks.video import VideoTask
     from fuzzydn.cli.running import RunOptions, run_batch
 
-    previews = None
-    if report:
+    measuring = None
+    if reference is not None or report:
+        from fuzzydn.batch.scoring.measuring import Measuring
         from fuzzydn.reports.previews import previews_for
 
         previews = previews_for(report, len(plan.jobs))
+        measuring = Measuring(None, previews, max_pixels, per_frame=report is not None)
     task = VideoTask(
         recipe,
         encoding,
@@ -156,8 +161,7 @@ def command(
         before_and_after=side_by_side,
         rate=rate,
         max_pixels=max_pixels,
-        per_frame=report is not None,
-        previews=previews,
+        measuring=measuring,
     )
     run = RunOptions(jobs, json, report, shard, scheduler, skip_existing, dry_run, debug)
     run_batch("video", task, plan, run, score_table(reference, paths))

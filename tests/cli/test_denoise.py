@@ -113,7 +113,7 @@ def test_odd_names_stay_text(cli):
         ("in/00.png in", "would overwrite"),
         ("--masks in in out", "would overwrite"),
         ("--reference twin in twin", "would overwrite"),
-        ("--masks out in out", "both a result and its mask"),
+        ("--masks out in out", "both the result and its mask"),
         ("in twin out", "would both be written to out/00.png"),
         ("--format webp mixed out", "would both be written to out/a.webp"),
         ("in/00.png in/01.png twin/00.png", "need a folder"),

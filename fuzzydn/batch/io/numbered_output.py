@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from fuzzydn.batch.io.output import clear_leftovers, whole_path
+from fuzzydn.batch.job import Job
 from fuzzydn.media.video.clip import Clip, ClipWriter, TimedFrame
 from fuzzydn.media.video.pattern import Pattern
 
@@ -20,6 +21,20 @@ def _clear_abandoned(folder: Path) -> None:
     for staging in folder.glob(f".fuzzydn-*.part*{_STAGING}"):
         if not staging.with_suffix("").exists():
             shutil.rmtree(staging, ignore_errors=True)
+
+
+def has_numbered_output(job: Job, whole: bool = True) -> bool:
+    """Whether `job` has written its numbered frames. Their first is the last to appear."""
+    try:
+        if not (job.output and (written := Pattern.of(job.output))):
+            return False
+        read = Pattern.of(job.source)
+        if read and not whole:
+            return bool(written.numbers())
+        numbers = read.numbers() if read else []
+        return written.path(numbers[0] if numbers else 1).exists()
+    except OSError:
+        return False
 
 
 class NumberedOutput(ClipWriter):

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from fuzzydn.batch.job import STREAM, Job
-from fuzzydn.batch.plan.sources import identity
+from fuzzydn.batch.plan.sources import files_of, identity
 from fuzzydn.errors import UsageError
 
 
@@ -18,11 +18,13 @@ def refuse_overwritten_inputs(jobs: Iterable[Job], in_place: bool = False) -> No
         key
         for job in jobs
         for path in job.writes
-        if not (in_place and path is job.output) and (key := identity(path))
+        if not (in_place and path is job.output)
+        for file in files_of(path)
+        if (key := identity(file))
     }
     for job in jobs if existing else ():
-        for read in (job.source, job.reference):
-            if read and read != STREAM and identity(read) in existing:
+        for read in (*files_of(job.source), *files_of(job.reference)):
+            if read != STREAM and identity(read) in existing:
                 raise UsageError(
                     f"{read} is an input, and an output would overwrite it. Choose another"
                     " destination, or use --in-place to replace each input with its own result."
@@ -77,7 +79,7 @@ def refuse_shared_outputs(jobs: Iterable[Job]) -> None:
 def _clash(first: Job, second: Job, path: Path, exact: bool) -> UsageError:
     if first is second:
         return UsageError(
-            f"{path} would be both a result and its mask. Give masks their own folder."
+            f"{path} would be both the result and its mask. Give the mask another place."
         )
     why = "" if exact else " (the destination does not tell their names apart)"
     return UsageError(

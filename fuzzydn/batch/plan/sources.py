@@ -11,6 +11,7 @@ from fuzzydn.batch.records import Record
 from fuzzydn.errors import UsageError
 from fuzzydn.media import formats
 from fuzzydn.media.formats import Kind
+from fuzzydn.media.video.pattern import Pattern
 
 PICTURES: tuple[Kind, ...] = ("picture",)
 CLIPS: tuple[Kind, ...] = ("clip",)
@@ -46,6 +47,27 @@ def as_path(text: str | Path) -> Path:
         if not Path(*path.parts[:last]).exists():
             return Path(os.path.realpath(path))
     return path.absolute() if path == STREAM and str(text) != "-" else path
+
+
+def stem(name: str) -> str:
+    return name.removesuffix(PurePath(name).suffix)
+
+
+def is_pattern(text: str | Path | None) -> bool:
+    return text is not None and Pattern.of(as_path(text)) is not None
+
+
+def is_numbered(path: Path, kinds: Collection[Kind]) -> bool:
+    """Whether `path` stands for numbered frames, which only a command for clips takes."""
+    return "clip" in kinds and is_pattern(path)
+
+
+def files_of(path: Path | None) -> Iterator[Path]:
+    """The files that a name or a pattern stands for."""
+    if path and (pattern := Pattern.of(path)):
+        yield from map(pattern.path, pattern.numbers())
+    elif path:
+        yield path
 
 
 def identity(path: Path) -> tuple[int, int] | None:
@@ -111,7 +133,7 @@ def _add_folder(found: Found, root: Path, kinds: Collection[Kind], avoid: Sequen
 def _add_file(found: Found, path: Path, kinds: Collection[Kind]) -> None:
     kind = formats.kind_of(path)
     # A file that is asked for by name is read by its content, whatever else its suffix says.
-    if kind in kinds or kind == "other":
+    if kind in kinds or kind == "other" or is_numbered(path, kinds):
         found.files.append((path.parent, path.name))
     else:
         found.left_out.append(Record(str(path), status="failed", error=_why_not(path, kind)))
@@ -129,7 +151,11 @@ def _nothing_found(sources: Sequence[Path], kinds: Collection[Kind], found: Foun
     return UsageError("\n  ".join([f"No {wanted} to read in {where}.{advice}", *lines]))
 
 
-def require_existing(path: Path) -> None:
+def require_existing(path: Path, kinds: Collection[Kind] = ()) -> None:
+    if "clip" in kinds and (pattern := Pattern.of(path)):
+        if not pattern.numbers():
+            raise UsageError(f"{path}: no file matches, such as {pattern.path(1)}. Check it.")
+        return
     try:
         path.stat()
     except (FileNotFoundError, NotADirectoryError):
@@ -138,6 +164,15 @@ def require_existing(path: Path) -> None:
         raise UsageError(f"{path}: {explain(error)}") from None
     if not (path.is_dir() or path.is_file()):
         raise UsageError(f"{path} is a pipe or a device. Send it to stdin, and give - instead.")
+
+
+def one_clip(text: str | Path) -> Path:
+    """The path of one clip, which exists: a file, numbered frames or standard input."""
+    if (path := as_path(text)) != STREAM:
+        require_existing(path, CLIPS)
+        if path.is_dir():
+            raise UsageError(f"{path} is a folder. With numbered frames, give one clip at a time.")
+    return path
 
 
 def find_sources(
@@ -150,7 +185,7 @@ def find_sources(
             raise UsageError("Standard input (-) cannot be combined with other sources.")
         return Found([(Path(), str(STREAM))])
     for source in sources:
-        require_existing(source)
+        require_existing(source, kinds)
     for source in sources:
         if source.is_dir():
             _add_folder(found, source, kinds, avoid)

@@ -4,21 +4,16 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fuzzydn.batch.io.clips import read_clip
-from fuzzydn.batch.job import explain
-from fuzzydn.errors import FuzzydnError
+from fuzzydn.batch.records import Record
 from fuzzydn.layout import Frame, Plane
 from fuzzydn.media.picture import Picture
-from fuzzydn.media.video.clip import Clip, ClipReader, Window
-from fuzzydn.media.video.overlap import ahead
+from fuzzydn.media.video.clip import Clip, ClipReader
 from fuzzydn.metrics.means import mean_score
+from fuzzydn.metrics.names import BEFORE
 from fuzzydn.metrics.score import score
 from fuzzydn.metrics.temporal import TemporalScore
 from fuzzydn.reports.previews import Previews
@@ -32,7 +27,7 @@ def shown(planes: Frame, clip: Clip) -> Plane:
     return np.stack(planes[:3], axis=2) if clip.pixels.kind == "rgb" else planes[0]
 
 
-class Series:
+class _Series:
     """Figures by name, one for each frame, at eight bytes apiece."""
 
     def __init__(self) -> None:
@@ -51,10 +46,10 @@ class Series:
         }
 
 
-class Scorer:
+class _Scorer:
     """Adds each frame's scores to `series`, under the metrics' names followed by `ending`."""
 
-    def __init__(self, series: Series, names: Sequence[str], clip: Clip, ending: str = "") -> None:
+    def __init__(self, series: _Series, names: Sequence[str], clip: Clip, ending: str = "") -> None:
         self._series, self._names, self._clip, self._ending = series, names, clip, ending
         self._temporal = TemporalScore(clip.pixels.peak)
 
@@ -67,53 +62,7 @@ class Scorer:
             self._series.add(name + self._ending, value)
 
 
-def _check_alike(clean: Clip, test: Clip) -> None:
-    if (clean.width, clean.height) != (test.width, test.height):
-        raise FuzzydnError(
-            f"The sizes differ: it is {clean.width} x {clean.height}, and the clip under test"
-            f" {test.width} x {test.height}. Check that they belong together."
-        )
-    if (clean.pixels.kind == "rgb") != (test.pixels.kind == "rgb"):
-        raise FuzzydnError(
-            f"It is {clean.pixels}, and the clip under test {test.pixels}. Convert one of them."
-        )
-
-
-def _at_depth(reader: ClipReader, test: Clip) -> Iterator[Plane]:
-    own, other = reader.clip.pixels, test.pixels
-    # Deeper YUV gains low bits; deeper RGB and grey are stretched to the new peak.
-    factor = 2.0 ** (other.bits - own.bits) if own.kind == "yuv" else other.peak / own.peak
-    for frame in reader:
-        samples = shown(frame.planes, reader.clip)
-        yield samples if factor == 1 else samples * np.float32(factor)
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (FuzzydnError, OSError) as error:
-        raise FuzzydnError(f"The clean clip {path}: {explain(error)}") from error
-
-
-@contextmanager
-def clean_frames(
-    path: Path, test: Clip, window: Window, max_pixels: int | None, rate: Fraction | None = None
-) -> Iterator[Iterator[Plane]]:
-    """What is `shown` of each frame of a reference, on the scale of the clip under `test`."""
-
-    def frames(reader: ClipReader) -> Iterator[Plane]:
-        with _naming(path):
-            yield from _at_depth(reader, test)
-
-    with ExitStack() as stack:
-        with _naming(path):
-            reader = stack.enter_context(read_clip(path, window, max_pixels, rate or test.rate))
-            _check_alike(reader.clip, test)
-        yield stack.enter_context(ahead(frames(reader)))
-
-
-class PreviewFrame:
+class _PreviewFrame:
     """Keeps the versions of one frame from the middle of a clip, for an HTML report."""
 
     def __init__(self, previews: Previews | None, reader: ClipReader) -> None:
@@ -141,3 +90,54 @@ class PreviewFrame:
             None if after is None else self._picture(shown(after, self._clip)),
             None if clean is None else self._picture(clean),
         )
+
+
+class ClipScores:
+    """A clip's figures and preview, gathered as its frames pass.
+
+    `clean` is its reference, if it has one. `per_frame` keeps each frame's figures for a report.
+    """
+
+    def __init__(
+        self,
+        reader: ClipReader,
+        clean: Iterator[Plane] | None,
+        metrics: Sequence[str],
+        per_frame: bool,
+        previews: Previews | None,
+    ) -> None:
+        self._clip, self._clean, self._per_frame = reader.clip, clean, per_frame
+        self._scores, self._changes = _Series(), _Series()
+        self._before = _Scorer(self._scores, metrics, reader.clip, BEFORE)
+        self._after = _Scorer(self._scores, metrics, reader.clip)
+        self._preview = _PreviewFrame(previews, reader)
+        self.scored = self.frames = 0
+
+    def add(self, before: Frame, after: Frame | None = None) -> None:
+        """A frame as it was read and, if it was filtered, its result."""
+        self.frames += 1
+        clean = next(self._clean, None) if self._clean else None
+        if clean is not None:
+            self.scored += 1
+            self._after.add(clean, after or before)
+            if after:
+                self._before.add(clean, before)
+        if self._per_frame and after:
+            pair = shown(before, self._clip), shown(after, self._clip)
+            squared: Any = score(*pair, ("mse",), self._clip.pixels.peak)["mse"]
+            self._changes.add("change", float(np.sqrt(squared)))
+        self._preview.offer(before, after, clean)
+
+    def mismatch(self) -> str:
+        """After the last frame: whether the reference is "longer" or "shorter", or else nothing."""
+        if self._clean is None:
+            return ""
+        if self.scored < self.frames:
+            return "shorter"
+        return "" if next(self._clean, None) is None else "longer"
+
+    def add_to(self, record: Record, name: str) -> None:
+        record.results |= self._scores.means()
+        if self._per_frame:
+            record.attachments["per_frame"] = self._scores.per_frame() | self._changes.per_frame()
+        record.attachments |= self._preview.attachments(name)

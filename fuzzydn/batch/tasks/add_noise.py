@@ -1,26 +1,40 @@
 """What `fuzzydn add-noise` does to one file."""
 
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fuzzydn.batch.io.clips import mask_frame, read_clip, run_frames, write_clip, write_mask_clip
 from fuzzydn.batch.io.masks import write_masks
+from fuzzydn.batch.io.numbered_output import has_numbered_output
 from fuzzydn.batch.io.output import whole_file
 from fuzzydn.batch.io.pictures import asked_format, read_source
 from fuzzydn.batch.job import STREAM, Job, Task
-from fuzzydn.batch.plan.clip_plan import has_numbered_output
 from fuzzydn.batch.records import Record
 from fuzzydn.batch.scoring.measuring import EXACT_FORMATS
 from fuzzydn.batch.tasks.either_kind import is_clip, memory_for
-from fuzzydn.batch.tasks.noising import noisy_picture
+from fuzzydn.batch.tasks.noising import noisy_frame, noisy_picture
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.layout import Plane
 from fuzzydn.media import formats
 from fuzzydn.media.files import read_picture, write_picture
 from fuzzydn.media.limits import MAX_PIXELS
 from fuzzydn.media.picture import Picture
+from fuzzydn.media.video.clip import TimedFrame
+from fuzzydn.media.video.codecs import Encoding
+from fuzzydn.methods.frames import at_size
 from fuzzydn.noise.kinds import Noise, describe
-from fuzzydn.noise.models import generator_for
+from fuzzydn.noise.models import Mask, generator_for
+
+_LOSSLESS = Encoding(lossless=True)
+"""A lossy codec would reshape the noise."""
+
+
+def _marks(hits: list[Mask]) -> Plane:
+    """White where any plane was hit. A chroma sample marks every pixel that it colours."""
+    return np.any([at_size(hit, hits[0].shape) for hit in hits], axis=0).astype(np.uint8) * 255
 
 
 def _same_samples(first: Picture, second: Picture) -> bool:
@@ -82,14 +96,30 @@ class AddNoiseTask(Task):
         return job.record(warnings=self._write(noisy, job))
 
     def _add_to_clip(self, job: Job) -> Record:
-        from fuzzydn.batch.tasks.clip_noise import ClipNoiseTask
-
+        assert job.output is not None
         if job.mask and not is_clip(job.mask):
             # The plan could not tell from its name that this source is a clip.
             job = replace(job, mask=job.mask.with_suffix(".mkv"))
-        record = ClipNoiseTask(self.noises, self.seed, max_pixels=self.max_pixels)(job)
-        record.parameters = {}
-        return record
+        rng = generator_for(self.seed, job.name)
+        with (
+            read_clip(job.source, max_pixels=self.max_pixels) as reader,
+            write_clip(job.output, reader.clip, _LOSSLESS, in_place=job.in_place) as writer,
+            write_mask_clip(job.mask, reader.clip) as masks,
+        ):
+
+            def add_noise(frames: Iterator[TimedFrame]) -> Iterator[tuple[TimedFrame, list[Mask]]]:
+                for frame in frames:
+                    planes, hits = noisy_frame(frame.planes, reader.clip.layout, self.noises, rng)
+                    yield replace(frame, planes=planes), hits
+
+            def write(result: tuple[TimedFrame, list[Mask]]) -> None:
+                frame, hits = result
+                writer.write(frame)
+                if masks:
+                    masks.write(mask_frame(_marks(hits), frame))
+
+            count = run_frames(job, reader, add_noise, write)
+        return job.record(warnings=reader.warnings + writer.warnings, results={"frames": count})
 
     def __call__(self, job: Job) -> Record:
         assert job.output is not None

@@ -6,7 +6,7 @@ from typing import Any
 
 from fuzzydn.batch.io.pictures import working_memory
 from fuzzydn.batch.job import STREAM
-from fuzzydn.batch.plan.clip_plan import is_pattern
+from fuzzydn.batch.plan.sources import is_pattern
 from fuzzydn.media import formats
 
 _Y4M = b"YUV4MPEG2"

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, replace
 
+from fuzzydn.batch.io.clips import read_clip, run_frames
 from fuzzydn.batch.io.pictures import read_source
 from fuzzydn.batch.job import Job, Task
-from fuzzydn.batch.plan.clip_plan import is_pattern, one_clip
-from fuzzydn.batch.plan.planner import Plan, plan_inputs
-from fuzzydn.batch.plan.sources import CLIPS, PICTURES, as_path, find_sources
+from fuzzydn.batch.plan.jobs import Plan
+from fuzzydn.batch.plan.planner import plan_inputs
+from fuzzydn.batch.plan.sources import CLIPS, PICTURES, as_path, find_sources, is_pattern, one_clip
 from fuzzydn.batch.records import Record
-from fuzzydn.batch.scoring.measuring import read_reference, require_reference, undefined_scores
-from fuzzydn.batch.scoring.picture_scores import score_pictures
+from fuzzydn.batch.scoring.measuring import Measuring
+from fuzzydn.batch.scoring.references import require_reference
 from fuzzydn.batch.tasks.either_kind import is_clip, memory_for
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.media import formats
+from fuzzydn.media.video.clip import TimedFrame
 from fuzzydn.metrics.gates import Gate
-from fuzzydn.metrics.names import DEFAULT_METRICS, FIELDS
-from fuzzydn.reports.previews import Previews
 
 
 def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
@@ -45,36 +45,42 @@ def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
     return Plan(plan.jobs, left_out)
 
 
+def _lengths_differ(which: str) -> FuzzydnError:
+    return FuzzydnError(
+        f"The numbers of frames differ: the clean clip is {which}. Check that they belong together."
+    )
+
+
 @dataclass(frozen=True)
 class EvaluateTask(Task):
-    """Without `metrics`, pictures and clips each get their usual ones."""
+    """The job's source is under test, and its reference is clean. Frames pair up by their order."""
 
-    metrics: tuple[str, ...] | None = None
+    measuring: Measuring
     gates: tuple[Gate, ...] = ()
-    previews: Previews | None = None
-    max_pixels: int | None = None
 
     def memory(self, job: Job) -> int:
         return memory_for(job.source)
 
-    def _metrics(self, usual: tuple[str, ...]) -> tuple[str, ...]:
-        gated = (FIELDS[gate.field].metric for gate in self.gates)
-        return tuple(dict.fromkeys((*(self.metrics or usual), *gated)))
-
     def _score_picture(self, job: Job) -> Record:
-        test = read_source(job.source, self.max_pixels)
-        clean = read_reference(job, self.max_pixels)
-        scores = score_pictures(clean, test, self._metrics(DEFAULT_METRICS))
-        record = job.record(results=scores, warnings=undefined_scores(scores))
-        if self.previews:
-            record.attachments |= self.previews.make(job.name, test, clean=clean)
-        return record
+        return self.measuring.of_picture(job, read_source(job.source, self.measuring.max_pixels))
 
     def _score_clip(self, job: Job) -> Record:
-        from fuzzydn.batch.scoring.clip_scores import CLIP_METRICS
-        from fuzzydn.batch.tasks.clip_evaluate import ClipEvaluateTask
+        with (
+            read_clip(job.source, max_pixels=self.measuring.max_pixels) as reader,
+            self.measuring.of_clip(job, reader) as scores,
+        ):
 
-        return ClipEvaluateTask(self._metrics(CLIP_METRICS), self.previews, self.max_pixels)(job)
+            def add(frame: TimedFrame) -> None:
+                scores.add(frame.planes)
+                if scores.scored < scores.frames:
+                    raise _lengths_differ("shorter")
+
+            count = run_frames(job, reader, iter, add)
+            if length := scores.mismatch():
+                raise _lengths_differ(length)
+        record = job.record(warnings=reader.warnings, results={"frames": count})
+        scores.add_to(record, job.name)
+        return record
 
     def __call__(self, job: Job) -> Record:
         assert job.reference is not None

@@ -1,4 +1,4 @@
-"""Adds noise to every page of a picture, and leaves alone what the filters leave alone."""
+"""Adds noise to a picture or a frame, and leaves alone what the filters leave alone."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fuzzydn.kernels.scale import Scale
-from fuzzydn.layout import Layout
+from fuzzydn.layout import Frame, FrameLayout, Layout
 from fuzzydn.media.picture import Page, Picture
 from fuzzydn.methods.channels import checked_image
 from fuzzydn.noise.kinds import Noise
@@ -67,3 +67,16 @@ def noisy_picture(
         for index, page in enumerate(picture.pages)
     ]
     return replace(picture, pages=[page for page, _ in results]), [hit for _, hit in results]
+
+
+def noisy_frame(
+    planes: Frame, layout: FrameLayout, noises: Sequence[Noise], rng: Generator
+) -> tuple[Frame, list[Mask]]:
+    """The noisy frame, and the hits in each plane but alpha."""
+    scale, count = Scale(0, layout.peak), len(planes) - layout.alpha
+    if layout.kind == "rgb":
+        # Together, for the kinds of noise that strike whole pixels.
+        noisy, hit = add_noises(np.stack(planes[:count], axis=2), noises, rng, scale)
+        return (*noisy.transpose(2, 0, 1), *planes[count:]), list(hit.transpose(2, 0, 1))
+    results = [add_noises(plane, noises, rng, scale) for plane in planes[:count]]
+    return (*(noisy for noisy, _ in results), *planes[count:]), [hit for _, hit in results]

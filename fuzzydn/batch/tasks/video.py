@@ -10,19 +10,18 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from fuzzydn.batch.io.clips import mask_frame, read_clip, run_frames, write_clip, write_mask_clip
+from fuzzydn.batch.io.numbered_output import has_numbered_output
 from fuzzydn.batch.job import Job, Task
-from fuzzydn.batch.plan.clip_plan import has_numbered_output
 from fuzzydn.batch.records import Record
 from fuzzydn.layout import Frame
-from fuzzydn.media.video.clip import WHOLE, ClipReader, TimedFrame, Window
+from fuzzydn.media.video.clip import WHOLE, TimedFrame, Window
 from fuzzydn.media.video.codecs import USUAL_ENCODING, Encoding
 from fuzzydn.media.video.side_by_side import SideBySide
 from fuzzydn.methods.recipe import Recipe
 from fuzzydn.methods.video import FilteredFrame, VideoFilter
 
 if TYPE_CHECKING:
-    from fuzzydn.batch.scoring.clip_measurement import Measurement
-    from fuzzydn.reports.previews import Previews
+    from fuzzydn.batch.scoring.measuring import Measuring
 
 
 def _filtered(
@@ -54,7 +53,7 @@ def _filtered(
 
 @dataclass(frozen=True)
 class VideoTask(Task):
-    """`rate` is for numbered frames. `per_frame` keeps each frame's figures for a report."""
+    """`rate` is for numbered frames."""
 
     recipe: Recipe
     encoding: Encoding = USUAL_ENCODING
@@ -62,8 +61,7 @@ class VideoTask(Task):
     before_and_after: bool = False
     rate: Fraction | None = None
     max_pixels: int | None = None
-    per_frame: bool = False
-    previews: "Previews | None" = None
+    measuring: "Measuring | None" = None
 
     concurrent: ClassVar[bool] = False
 
@@ -74,25 +72,15 @@ class VideoTask(Task):
     def is_written(self, job: Job) -> bool:
         return super().is_written(job) or has_numbered_output(job, self.window == WHOLE)
 
-    def _measurement(self, job: Job, reader: ClipReader, stack: ExitStack) -> "Measurement | None":
-        if not (job.reference or self.per_frame):
-            return None
-        from fuzzydn.batch.scoring.clip_measurement import Measurement
-        from fuzzydn.batch.scoring.clip_scores import clean_frames
-
-        clean = None
-        if job.reference:
-            reference = clean_frames(job.reference, reader.clip, self.window, self.max_pixels)
-            clean = stack.enter_context(reference)
-        return Measurement(reader, clean, self.per_frame, self.previews)
-
     def __call__(self, job: Job) -> Record:
         assert job.output is not None
         with ExitStack() as stack:
             reader = stack.enter_context(
                 read_clip(job.source, self.window, self.max_pixels, self.rate)
             )
-            measurement = self._measurement(job, reader, stack)
+            scores = None
+            if self.measuring:
+                scores = stack.enter_context(self.measuring.of_clip(job, reader, self.window))
             joiner = SideBySide(reader.clip) if self.before_and_after else None
             clip = joiner.clip if joiner else reader.clip
             writer = stack.enter_context(
@@ -104,8 +92,8 @@ class VideoTask(Task):
 
             def write(pair: tuple[TimedFrame, FilteredFrame]) -> None:
                 frame, result = pair
-                if measurement:
-                    measurement.add(frame.planes, result.planes)
+                if scores:
+                    scores.add(frame.planes, result.planes)
                 if masks and result.motion is not None:
                     masks.write(mask_frame(result.motion, frame))
                 planes = joiner.join(frame.planes, result.planes) if joiner else result.planes
@@ -113,13 +101,18 @@ class VideoTask(Task):
 
             peak = reader.clip.sensor_peak
             count = run_frames(job, reader, lambda read: _filtered(video_filter, read, peak), write)
-            mismatch = measurement.finish() if measurement else []
+            # A reference of the wrong length is no reason to throw the result away.
+            mismatch = []
+            if scores and (length := scores.mismatch()):
+                mismatch.append(
+                    f"The reference is {length}; the first {scores.scored:,} frames were scored."
+                )
         record = job.record(
             method=self.method,
             parameters=video_filter.parameters,
             warnings=[*reader.warnings, *video_filter.warnings, *writer.warnings, *mismatch],
             results={"frames": count},
         )
-        if measurement:
-            measurement.add_to(record, job.name)
+        if scores:
+            scores.add_to(record, job.name)
         return record

@@ -1,0 +1,140 @@
+"""What DEST, `--format` and `--masks` make of a source's name."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from fuzzydn.batch.job import STREAM
+from fuzzydn.batch.plan.sources import as_path, is_pattern, stem
+from fuzzydn.errors import UsageError, unknown_name
+from fuzzydn.media import formats
+from fuzzydn.media.formats import CLIP_SUFFIXES, Kind, kind_of
+from fuzzydn.media.video.pattern import FRAME_SUFFIXES, Pattern
+
+
+@dataclass(frozen=True)
+class Destination:
+    """One `file`, or a `folder` that mirrors the sources. With neither, each input is replaced."""
+
+    file: Path | None = None
+    folder: Path | None = None
+    suffix: str | None = None
+
+    def converted(self, name: str) -> str:
+        """`name` under `--format`, which converts pictures or clips, never one into the other."""
+        if self.suffix is None:
+            return name
+        applies = kind_of(PurePath(name)) in ("other", kind_of(PurePath(f"a{self.suffix}")))
+        return stem(name) + self.suffix if applies else name
+
+    def of(self, source: Path, name: str) -> Path:
+        return self.folder / self.converted(name) if self.folder else self.file or source
+
+
+def _suffix_for(format: str | None, suffixes: Sequence[str]) -> str | None:
+    if format is None:
+        return None
+    if (suffix := "." + format.strip().lower().removeprefix(".")) not in suffixes:
+        raise unknown_name("format", format, (known[1:] for known in suffixes))
+    return suffix
+
+
+def _require_agreement(suffix: str | None, destination: Path) -> None:
+    given, same = destination.suffix.lower(), formats.PICTURE_SUFFIXES.get
+    if suffix and same(suffix, suffix) != same(given, given):
+        raise UsageError(f"--format {suffix[1:]} contradicts the name {destination}. Drop one.")
+
+
+def require_folder(folder: Path) -> None:
+    nearest = next((path for path in (folder, *folder.parents) if path.exists()), None)
+    if nearest and not nearest.is_dir():
+        raise UsageError(f"{folder} has to be a folder, but {nearest} is a file. Choose another.")
+
+
+def _is_one_file(
+    text: str, sources: Sequence[Path], kinds: Collection[Kind], suffix: str | None
+) -> bool:
+    """Whether DEST names the output itself rather than a folder for it."""
+    destination, source = as_path(text), sources[0]
+    single = len(sources) == 1 and (source == STREAM or not source.is_dir())
+    if destination == STREAM:
+        if not single:
+            raise UsageError("Standard output (-) takes one file. Give a folder as DEST.")
+        return True
+    kind = kind_of(destination)
+    looks_like_file = kind != "other" or (single and destination.suffix[1:].isalpha())
+    if destination.exists() and not (destination.is_dir() or destination.is_file()):
+        raise UsageError(f"{destination} is a pipe or a device. Give - to write to stdout.")
+    if text.endswith(("/", "\\")) or destination.is_dir() or not looks_like_file:
+        if source == STREAM and single:
+            raise UsageError("Standard input has no name. Give a file such as out.png, or -.")
+        return False
+    if not single:
+        raise UsageError(
+            f"DEST is {destination}, but several files or a folder need a folder. Add one at the"
+            " end, or use --in-place."
+        )
+    if kind not in kinds and destination.suffix != source.suffix:
+        raise UsageError(
+            f"{destination}: this command cannot write {destination.suffix} files. Choose another"
+            " suffix, or end DEST with / if it is a folder."
+        )
+    _require_agreement(suffix, destination)
+    return True
+
+
+def destination_of_files(
+    text: str, sources: Sequence[Path], kinds: Collection[Kind], format: str | None
+) -> Destination:
+    known = [*formats.PICTURE_SUFFIXES, *sorted(CLIP_SUFFIXES)]
+    suffix = _suffix_for(format, [end for end in known if kind_of(PurePath(f"a{end}")) in kinds])
+    if _is_one_file(text, sources, kinds, suffix):
+        return Destination(file=as_path(text))
+    return Destination(folder=as_path(text), suffix=suffix)
+
+
+def destination_of_frames(text: str, source: Path, format: str | None) -> Destination:
+    """Where SOURCE or DEST is a pattern. Frames may become a clip, and a clip frames."""
+    destination, is_folder = as_path(text), text.endswith("/")
+    suffix = _suffix_for(format, (*sorted(CLIP_SUFFIXES), *FRAME_SUFFIXES))
+    if destination == STREAM:
+        return Destination(destination)
+    if (is_pattern(destination) or kind_of(destination) == "clip") and not is_folder:
+        _require_agreement(suffix, destination)
+        return Destination(destination)
+    if destination.is_file() or (kind_of(destination) != "other" and not is_folder):
+        raise UsageError(
+            f"{destination} would be one file. Give a folder, a clip such as out.mkv, or a pattern"
+            " such as out/%05d.png."
+        )
+    pattern = Pattern.of(source)
+    if pattern and suffix in CLIP_SUFFIXES:
+        name = pattern.before.rstrip("-_. ") or pattern.folder.resolve().name
+        return Destination(destination / f"{name}{suffix}")
+    return Destination(destination / source.with_suffix(suffix or source.suffix).name)
+
+
+def mask_namer(names: Sequence[str]) -> Callable[[str], str]:
+    """A TIFF's mask is a TIFF, a clip's a Matroska clip, and any other's a PNG.
+
+    `a.jpg` beside `a.png` gets `a.jpg.png`.
+    """
+    stems = Counter(stem(name).casefold() for name in names)
+    shared = {common for common, count in stems.items() if count > 1}
+
+    def mask_name(name: str) -> str:
+        if formats.PICTURE_SUFFIXES.get(PurePath(name).suffix.lower()) in ("png", "tiff"):
+            return name
+        if name == str(STREAM):
+            return "stdin.png"
+        suffix = ".mkv" if kind_of(PurePath(name)) == "clip" else ".png"
+        return f"{name if stem(name).casefold() in shared else stem(name)}{suffix}"
+
+    return mask_name
+
+
+def mask_of_frames(source: Path) -> str:
+    """The mask's name where SOURCE or DEST is a pattern."""
+    named = Path("stdin") if source == STREAM else source
+    return named.with_suffix(".png" if is_pattern(source) else ".mkv").name
