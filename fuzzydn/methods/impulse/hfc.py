@@ -27,7 +27,7 @@ from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, columns, rows
 from fuzzydn.methods.impulse.repair import Detector, repair
 from fuzzydn.methods.impulse.stages import MODE_HELP, RepairSettings, StageSettings, run_stages
-from fuzzydn.methods.impulse.tile_views import whole_levels
+from fuzzydn.methods.impulse.tile_levels import whole_levels
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.parameters import choice, number, whole
 

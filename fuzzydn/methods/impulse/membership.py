@@ -16,7 +16,7 @@ from fuzzydn.kernels.lanes import Lanes, any_lane, equal, load, minimum, splat, 
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, columns, for_each_tile, rows
 from fuzzydn.methods.impulse.repair import Detector
-from fuzzydn.methods.impulse.tile_views import fill_outside, whole_levels
+from fuzzydn.methods.impulse.tile_levels import fill_outside, whole_levels
 
 PLATEAU_RADIUS = 2
 NEIGHBOURS = (2 * PLATEAU_RADIUS + 1) ** 2 - 1

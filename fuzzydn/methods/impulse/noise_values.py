@@ -9,7 +9,7 @@ from fuzzydn.kernels.lanes import LANES, Lanes, any_lane, load, splat, where
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile, rows
 from fuzzydn.methods.impulse.derivatives import DERIVATIVE_REACH, derivatives
-from fuzzydn.methods.impulse.tile_views import whole_levels
+from fuzzydn.methods.impulse.tile_levels import whole_levels
 
 SIGN_START, SIGN_END = 15.0, 25.0
 """Where a derivative starts to be, and fully is, clearly positive or negative."""

@@ -26,7 +26,7 @@ from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.tiles import Tile, columns, cut, rows
 from fuzzydn.methods.impulse.stop_rule import LARGE_MOVE
-from fuzzydn.methods.impulse.tile_views import fill_outside
+from fuzzydn.methods.impulse.tile_levels import fill_outside
 
 WIDEST_STEP = 20
 

@@ -10,7 +10,7 @@ from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.auto.estimate import patches
 from fuzzydn.methods.auto.estimate.noise_curve import KNOTS
 from fuzzydn.methods.auto.impulses import posterior
-from fuzzydn.methods.auto.impulses.posterior import Evidence, Terms
+from fuzzydn.methods.auto.impulses.posterior import ErrorModel, Evidence
 from fuzzydn.methods.auto.impulses.prediction import Fit, predict
 from fuzzydn.methods.auto.shrink import blocks as shrink
 from fuzzydn.methods.auto.shrink import groups, matching
@@ -111,7 +111,7 @@ def test_prediction_is_a_local_ridge_regression(channels, count):
 
 
 @pytest.mark.parametrize("stray", [0, 25, 90])
-def test_judgement_is_the_posterior_mean_over_the_sets(stray):
+def test_an_update_is_the_posterior_mean_over_the_sets(stray):
     predicted = np.full((3, 32, 32), 128, np.float32)
     restored = planes(3, 32)
     restored[:, 14:19, 16] = restored[:, 16, 14:19] = 128  # No bump.
@@ -129,7 +129,7 @@ def test_judgement_is_the_posterior_mean_over_the_sets(stray):
         means.append(scale[:, clean] @ np.linalg.solve(part, error[clean]))
     chance, degree = np.full_like(given, 1 / 256), np.zeros_like(given[:1])
     seen = Evidence(given, chance, restored, predicted, degree)
-    out, _, _ = posterior.judge(seen, prior, Terms(0.5, 1, 0, 0, 0, 0, 0, 30, 1, 0, 255), 8)
+    out, _, _ = posterior.update(seen, prior, ErrorModel(0.5, 1, 0, 0, 0, 0, 0, 30, 1, 0, 255), 8)
     expected = 128 + np.average(means, axis=0, weights=weights)
     np.testing.assert_allclose(
         out[:, 16, 16], expected, atol=0.1 + 0.03 * stray + posterior.LEAST_MOVE * (stray == 0)

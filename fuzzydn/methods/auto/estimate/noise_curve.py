@@ -15,26 +15,26 @@ Curve = NDArray[np.float64]
 
 
 def floor_of(energies: NDArray[np.floating]) -> tuple[float, NDArray[np.intp]]:
-    """The level of the lowest crowd of energies, and the places of its members."""
+    """The level of the lowest cluster of energies, and the places of its members."""
     order = np.argsort(energies, kind="stable")
     ordered = energies[order]
-    level, crowd = 1.2 * float(ordered[len(ordered) // 12]), slice(0)
+    level, cluster = 1.2 * float(ordered[len(ordered) // 12]), slice(0)
     for _ in range(4):
         first, last = np.searchsorted(ordered, np.multiply(level, PLATEAU))
-        crowd = slice(first, max(last, first + 1))
-        level = float(ordered[crowd].mean())
-    return level, order[crowd]
+        cluster = slice(first, max(last, first + 1))
+        level = float(ordered[cluster].mean())
+    return level, order[cluster]
 
 
 def _floors(brightness: NDArray[np.float32], energies: NDArray[np.float32]) -> Curve:
-    """Rows of a crowd's mean brightness, its level and its size, for each knot that has one."""
+    """Rows of a cluster's mean brightness, its level and its size, for each knot that has one."""
     inside, found = brightness.clip(KNOTS[0], KNOTS[-1]), []
     for knot in KNOTS:
         near = np.flatnonzero(abs(inside - knot) < KNOT_REACH)
         if len(near) >= LEAST_PATCHES:
-            level, crowd = floor_of(energies[near])
-            if len(crowd) >= LEAST_PATCHES:
-                found.append((inside[near[crowd]].mean(), level, len(crowd)))
+            level, cluster = floor_of(energies[near])
+            if len(cluster) >= LEAST_PATCHES:
+                found.append((inside[near[cluster]].mean(), level, len(cluster)))
     return np.array(sorted(found), float).reshape(-1, 3)
 
 
@@ -46,7 +46,7 @@ def fit_curve(
     At a brightness that only texture has, the floor is too high: hence the limit. It is eased in
     the shadows, where noise that grows with the signal rises steeply.
     """
-    places, levels, crowds = _floors(brightness, energies).T
+    places, levels, sizes = _floors(brightness, energies).T
     if not len(places):
         return np.full(len(KNOTS), floor_of(energies)[0])
     shadows = 2.2 * np.diff(np.log(KNOTS + 2))
@@ -54,7 +54,7 @@ def fit_curve(
     climb = np.interp(np.log(places + 2), np.log(KNOTS + 2), climbs)
     logs = (np.log(levels + 1e-9) + abs(climb[:, None] - climb)).min(axis=1)
     weights = np.exp(-0.5 * ((places[:, None] - places) / (0.6 * KNOT_SPACING)) ** 2)
-    weights *= np.minimum(crowds, 30)
+    weights *= np.minimum(sizes, 30)
     weights /= weights.sum(axis=1, keepdims=True)
     return np.exp(np.interp(KNOTS, weights @ places, weights @ logs))
 

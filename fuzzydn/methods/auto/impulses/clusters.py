@@ -8,7 +8,9 @@ from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, columns, for_each_tile, rows
 
 REACH = 4
+"""Pixels: the outer frame of any square that covers a sample."""
 LEAST_CONTRAST = 24.0
+"""Levels between the mean of a clump and that of the frame around it."""
 
 
 @inline
@@ -28,6 +30,10 @@ def _frame(
 
 @kernel
 def _fill_squares(planes: Planes, out: Planes) -> None:
+    """Finds even squares that no neighbour resembles and that have no halo.
+
+    Each of their samples becomes the mean of its two side neighbours outside the square.
+    """
     for c in range(planes.shape[0]):
         for y in rows(planes, REACH - 1):
             for x in columns(planes, REACH - 1):
@@ -62,6 +68,7 @@ def _fill_squares(planes: Planes, out: Planes) -> None:
 
 
 def clear_squares(source: Raster) -> Raster:
+    """A copy of `source` without its clumps."""
     target = source.blank()
 
     def work(tile: Tile) -> None:

@@ -13,9 +13,14 @@ from fuzzydn.kernels.tiles import Tile
 from fuzzydn.methods.auto.impulses.model import MOST_SPIKES, SPIKE_WIDTH, Impulses, find_spikes
 
 NEAR, FAR = 6, 60
+"""Levels. Neighbours nearer than the first agree; beyond the second they differ wildly."""
 FAR_SHARE = 0.6
-"""The share of pairs with an impulse of any level in them that are far apart."""
+"""The share of pairs with an impulse of any level in them that are `FAR` apart. For two levels
+drawn evenly from 0-255 it is (1 - 60 / 255) ** 2 = 0.58."""
 UNLIKE = 12
+"""Levels. Samples further apart do not lie on one smooth surface."""
+DETECTION_SIDE, SPIKES_SIDE = 192, 256
+"""Pixels: the squares in the middle of the picture on which each is measured."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,8 @@ class Crosses:
         return Crosses(planes[:, 1:-1, 1:-1].ravel(), sides.reshape(4, -1), raster.limits)
 
 
-def _saturating(crosses: Crosses) -> Impulses | None:
-    """A few levels that fill most of the picture, with no order among them."""
+def _fixed_valued(crosses: Crosses) -> Impulses | None:
+    """Salt and pepper: a few far-apart levels that fill most of the picture, in no order."""
     spikes = find_spikes(crosses.centre[::7])
     shares = [share for _, share in spikes]
     if len(spikes) < 2 or not 0.45 < sum(shares) < 0.98:
@@ -52,14 +57,19 @@ def _saturating(crosses: Crosses) -> Impulses | None:
     return Impulses.from_rates(dict(spikes), 0.001)
 
 
-def _scattering(crosses: Crosses) -> Impulses | None:
-    """Neighbours that agree or else differ wildly, everywhere; grain would fill the between."""
+def _random_valued(crosses: Crosses) -> Impulses | None:
+    """Random-valued impulses: everywhere, neighbours either agree or differ wildly.
+
+    Strong grain differs wildly too, but fills the steps between. So there must be clearly more near
+    steps than a Gaussian with as many far ones would give.
+    """
     steps = abs(crosses.sides[::2] - crosses.centre)
     far = float(np.mean(steps > FAR))
     if not 0.15 < far < 0.7:
         return None
-    stretches = np.array_split(steps > FAR, min(max(len(crosses.centre) // 200, 2), 4096), axis=1)
-    if np.quantile([part.mean() for part in stretches], 0.05) < 0.5 * far:
+    # Texture keeps to parts of a picture; impulses spare none.
+    parts = np.array_split(steps > FAR, min(max(len(crosses.centre) // 200, 2), 4096), axis=1)
+    if np.quantile([part.mean() for part in parts], 0.05) < 0.5 * far:
         return None
     low, high = crosses.limits
     inside = (crosses.centre > low + 0.5) & (crosses.centre < high - 0.5)
@@ -71,14 +81,15 @@ def _scattering(crosses: Crosses) -> Impulses | None:
         (steps < NEAR) & inside
     ) < 1.4 * near_if_gaussian + 0.5 / math.sqrt(steps.size):
         return None
+    # A pair holds an impulse with chance 1 - (1 - density) ** 2.
     density = 1 - math.sqrt(max(1 - far / FAR_SHARE, 0.04))
     return Impulses(density, spikes=find_spikes(crosses.centre[(steps > FAR).all(axis=0)]))
 
 
-def find_crowd(raster: Raster) -> Impulses | None:
+def find_dense_impulses(raster: Raster) -> Impulses | None:
     """Impulses so dense that few rings around a sample are free of them."""
-    crosses = Crosses.of(raster, 192)
-    return _saturating(crosses) or _scattering(crosses) if len(crosses.centre) >= 256 else None
+    crosses = Crosses.of(raster, DETECTION_SIDE)
+    return _fixed_valued(crosses) or _random_valued(crosses) if len(crosses.centre) >= 256 else None
 
 
 def _rate(crosses: Crosses, level: float, most: float) -> float:
@@ -104,7 +115,7 @@ def _rate_elsewhere(crosses: Crosses, spikes: list[float]) -> float:
 
 def with_measured_spikes(raster: Raster, impulses: Impulses) -> Impulses:
     """Spots show the levels that stand out most, not the commonest: count each level fairly."""
-    crosses = Crosses.of(raster, 256)
+    crosses = Crosses.of(raster, SPIKES_SIDE)
     levels, counts = np.unique(crosses.centre, return_counts=True)
     excess = counts - np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
     candidates = [level for level, _ in impulses.spikes]
@@ -112,6 +123,7 @@ def with_measured_spikes(raster: Raster, impulses: Impulses) -> Impulses:
         if all(abs(level - other) > SPIKE_WIDTH for other in candidates):
             candidates.append(float(level))
     rates = {level: _rate(crosses, level, impulses.density) for level in candidates}
+    # An impulse's level is as common among unlike neighbours as anywhere; the picture's is not.
     for level in candidates[len(impulses.spikes) :]:
         if not 0.7 < rates[level] / np.mean(crosses.centre == level) < 1.3:
             del rates[level]

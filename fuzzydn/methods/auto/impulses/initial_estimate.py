@@ -25,22 +25,30 @@ from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import columns, rows
 
 MOST_NEIGHBOURS = 36
+"""In the widest window, of radius 3."""
 HALVINGS = (7, 14)
-"""Of the median's range; more for sparse hot pixels, which may be thousands of levels high."""
-KINSHIP = 10.0
-"""The difference at which a neighbour's vote has fallen to a quarter."""
+"""Bisections that find the median; more for sparse hot pixels, which may be thousands of levels
+high."""
+SIMILAR = 10.0
+"""Levels: the difference at which a neighbour's vote has fallen to a quarter."""
 VOTE_WIDTH = 2.5
+"""Pixels: the distance at which it has fallen to a quarter."""
 TRUSTED = 0.9
+"""A sample with this chance of being clean is left alone."""
 FAR = (7.0, 21.0)
-"""A doubtful sample is replaced as far as it is from the median, fully from the second level."""
+"""Levels. A doubtful sample is replaced as far as it is from the median, fully from the second."""
 SPIKE_DOUBT = 20.0
+"""Before the first vote, trust is 1 / (1 + this x the share of samples that impulses set to that
+level), so salt does not vouch for salt."""
 SPARSE = 0.02
+"""Density below which a sample must also stand out of the spread of its neighbours."""
 
 Window = tuple[NDArray[np.int64], NDArray[np.float32]]
 
 
 @lru_cache(maxsize=8)
 def _window(radius: int, corners: bool, width: float) -> Window:
+    """The offsets of the neighbours within `radius`, and a weight that falls with distance."""
     span = range(-radius, radius + 1)
     offsets = np.array(
         [
@@ -63,6 +71,11 @@ def _vote(
     odds: float,
     out: Planes,
 ) -> None:
+    """Each sample's chance of being clean, by Bayes' rule.
+
+    Its likelihood if clean is a kernel density estimate from its neighbours, each weighted by its
+    `trust` so far. If hit, it is `chance`.
+    """
     offsets, closeness = window
     for c in range(given.shape[0]):
         for y in rows(given, radius):
@@ -72,11 +85,11 @@ def _vote(
                 for k in range(len(closeness)):
                     row, column = y + offsets[k, 0], x + offsets[k, 1]
                     weight = closeness[k] * load(trust, c, row, column)
-                    step = (load(given, c, row, column) - centre) * (1 / KINSHIP)
-                    kinship = 1.0 / (1.0 + step * step)
-                    near += weight * kinship * kinship
+                    step = (load(given, c, row, column) - centre) * (1 / SIMILAR)
+                    similarity = 1.0 / (1.0 + step * step)
+                    near += weight * similarity * similarity
                     voters += weight
-                clean = near / voters * (2 / np.pi / KINSHIP)
+                clean = near / voters * (2 / np.pi / SIMILAR)
                 store(clean / (clean + 1e-30 + odds * load(chance, c, y, x)), out, c, y, x)
 
 
@@ -84,6 +97,7 @@ def _vote(
 def _weighted_median(
     given: Planes, trust: Planes, c: int, y: int, x: int, window: Window, halvings: int
 ) -> Lanes:
+    """Of the trusted neighbours, by bisection: lanes cannot sort."""
     offsets, closeness = window
     levels, weights = stack(MOST_NEIGHBOURS), stack(MOST_NEIGHBOURS)
     low, high, half = splat(np.inf), splat(-np.inf), splat(0.0)
@@ -107,6 +121,7 @@ def _weighted_median(
 
 @inline
 def _spread(given: Planes, c: int, y: int, x: int, window: Window, median: Lanes) -> Lanes:
+    """The neighbours' mean absolute deviation from `median`."""
     offsets, closeness = window
     deviations, weights = splat(0.0), splat(0.0)
     for k in range(len(closeness)):
@@ -126,6 +141,7 @@ def _replace(
     out: Planes,
     degree: Planes,
 ) -> None:
+    """Moves each doubtful sample towards the weighted median, and adds how far to `degree`."""
     for c in range(given.shape[0]):
         for y in rows(given, radius):
             for x in columns(given, radius):
@@ -143,19 +159,20 @@ def _replace(
                 store(centre, out, c, y, x)
 
 
-def _plan(density: float) -> tuple[int, int]:
-    """The window's radius and the number of votes."""
+def _radius_and_votes(density: float) -> tuple[int, int]:
+    """Denser noise leaves fewer clean neighbours, so it needs a wider window and more votes."""
     return (2, 1) if density < 0.12 else (2, 2) if density < 0.35 else (3, 3)
 
 
 def reach(density: float) -> int:
-    radius, votes = _plan(density)
+    """The margin, in pixels, that `first_guess` needs."""
+    radius, votes = _radius_and_votes(density)
     return radius * (votes + 1)
 
 
 def first_guess(given: Planes, chance: Planes, density: float) -> tuple[Planes, Planes]:
     """The restored planes, and each pixel's mean degree of being hit, from 0 to 255."""
-    radius, votes = _plan(density)
+    radius, votes = _radius_and_votes(density)
     trust = np.reciprocal(1 + np.float32(SPIKE_DOUBT * density) * chance, dtype=np.float32)
     odds = density / (1 - density)
     for _ in range(votes):

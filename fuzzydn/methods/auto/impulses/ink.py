@@ -16,15 +16,23 @@ from fuzzydn.kernels.tiles import Tile, columns, for_each_tile, rows
 from fuzzydn.methods.auto.impulses.model import SPIKE_WIDTH, Impulses
 
 REACH = 2
+"""Pixels: a pattern is the 3 x 3, and the next sample out on each side."""
 MOST_LEVELS = 4
+"""Levels that are shielded; each costs a pass over the picture."""
 LEAST_SHARE = 0.004
+"""Of all samples: a level that is rarer, impulses aside, is not ink."""
 DRAWING_SHARE = 0.2
+"""A picture is print or a drawing if one level, impulses aside, fills this share of it."""
 NEAR_PATTERNS, FAR_PATTERNS = 3**8, 2**4
+"""Eight neighbours in three classes, and four further out in two."""
 ALIKE, UNLIKE = 24.0, 112.0
+"""Levels from the ink: the limits of those classes."""
 WINDOW, WINDOWS_PER_SIDE = 512, 3
-EXPOSED = (0.3, 0.7)
+"""Patterns are counted on at most 3 x 3 windows of this many pixels a side, to bound the time."""
+PLAUSIBLE = (0.3, 0.7)
 """Between these shares of impulses in a pattern's samples of a level, the shield fades."""
 PRIOR_COUNT = 2.0
+"""Samples. A rare pattern borrows this many from its 3 x 3, and that from the rate of impulses."""
 
 Counts = NDArray[np.intp]
 Shares = NDArray[np.float64]
@@ -48,7 +56,9 @@ def _patterns(planes: Planes, level: float, out: Planes) -> None:
                 store(number, out, c, y, x)
 
 
-def _look(planes: Planes, tile: Tile, level: float) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+def _patterns_in(
+    planes: Planes, tile: Tile, level: float
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
     """For the tile's core: each sample's pattern, and whether it has `level`."""
     numbers = np.empty_like(planes)
     _patterns(planes, float(level), numbers)
@@ -64,7 +74,7 @@ def _windows(raster: Raster) -> list[Tile]:
     return [Tile(y, x, height, width, REACH) for y, height in downs for x, width in acrosses]
 
 
-def _own_levels(sample: NDArray[np.float32], impulses: Impulses) -> list[float]:
+def _ink_levels(sample: NDArray[np.float32], impulses: Impulses) -> list[float]:
     """The levels of impulses that the picture may have too, then those it is full of."""
     levels, counts = np.unique(sample, return_counts=True)
     shares = counts / len(sample)
@@ -88,7 +98,7 @@ def _count_patterns(raster: Raster, level: float) -> Counts:
     """`[absent or present, near pattern, far pattern]`; the last pattern has nothing alike."""
 
     def count(tile: Tile) -> Counts:
-        patterns, present = _look(tile.read(raster), tile, level)
+        patterns, present = _patterns_in(tile.read(raster), tile, level)
         size = 2 * NEAR_PATTERNS * FAR_PATTERNS
         return np.bincount((2 * patterns + present).ravel(), minlength=size)
 
@@ -96,7 +106,7 @@ def _count_patterns(raster: Raster, level: float) -> Counts:
     return counts.reshape(NEAR_PATTERNS, FAR_PATTERNS, 2).transpose(2, 0, 1)
 
 
-def _exposure_table(counts: Counts, rate: float) -> NDArray[np.float32]:
+def _plausibility_table(counts: Counts, rate: float) -> NDArray[np.float32]:
     """By pattern: 0 where the level is surely the picture's, 255 where impulses explain it."""
     absent, present = counts
 
@@ -110,12 +120,15 @@ def _exposure_table(counts: Counts, rate: float) -> NDArray[np.float32]:
 
     near = share(present.sum(axis=1, keepdims=True), absent.sum(axis=1, keepdims=True), rate)
     hit = rate / (share(present, absent, near) + 1e-12)
-    return (255 * np.interp(hit, EXPOSED, (0, 1)) ** 2).astype(np.float32).ravel()
+    return (255 * np.interp(hit, PLAUSIBLE, (0, 1)) ** 2).astype(np.float32).ravel()
 
 
-def exposure_map(raster: Raster, impulses: Impulses) -> Raster | None:
-    """How far each sample may be taken for an impulse; None if that holds fully for all."""
-    levels = _own_levels(raster.sampled_levels(), impulses)
+def plausibility_map(raster: Raster, impulses: Impulses) -> Raster | None:
+    """For each sample, from 0 to 255, how far it may be taken for an impulse.
+
+    It scales the chance that an impulse takes the level. None for a photograph, which has no ink.
+    """
+    levels = _ink_levels(raster.sampled_levels(), impulses)
     if not levels:
         return None
     counts = [_count_patterns(raster, level) for level in levels]
@@ -124,16 +137,16 @@ def exposure_map(raster: Raster, impulses: Impulses) -> Raster | None:
     lone = np.array([count[1, -1, -1] / (count[:, -1, -1].sum() + 100) for count in counts])
     favoured = rates > 2 * impulses.density / 256
     rates[favoured] = np.maximum(rates, lone)[favoured].max(initial=0)
-    tables = [_exposure_table(count, rate) for count, rate in zip(counts, rates, strict=True)]
-    exposure = raster.blank_levels(dtype=np.uint8)
+    tables = [_plausibility_table(count, rate) for count, rate in zip(counts, rates, strict=True)]
+    plausibility = raster.blank_levels(dtype=np.uint8)
 
     def work(tile: Tile) -> None:
         planes = tile.read(raster)
         out = np.full_like(planes, 255)
         for level, table in zip(levels, tables, strict=True):
-            patterns, present = _look(planes, tile, level)
+            patterns, present = _patterns_in(planes, tile, level)
             tile.core(out)[present] = table[patterns[present]]
-        tile.write(out, exposure)
+        tile.write(out, plausibility)
 
     for_each_tile(raster, REACH, work)
-    return exposure
+    return plausibility

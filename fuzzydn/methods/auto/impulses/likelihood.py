@@ -11,11 +11,15 @@ from fuzzydn.kernels.jit import inline
 from fuzzydn.kernels.lanes import Lanes, Stack, splat, sqrt
 
 FREEDOM = 5
+"""Degrees of freedom of Student's t: few, since edges give errors a heavy tail. The powers of `t`
+below are written out for this value."""
 ALL_HIT = 7
+"""The set of all three channels."""
 PEAK_1, PEAK_2, PEAK_3 = (
     math.gamma((FREEDOM + d) / 2) / math.gamma(FREEDOM / 2) / (FREEDOM * math.pi) ** (d / 2)
     for d in (1, 2, 3)
 )
+"""The density at the centre of a t of unit scale, in one, two and three dimensions."""
 
 
 @inline

@@ -7,12 +7,13 @@ from fuzzydn.kernels.lanes import LANES, load, splat, store
 from fuzzydn.kernels.raster import Planes
 
 RING_ROWS = 8
+"""The least power of two that holds the seven rows of the widest window."""
 RING = RING_ROWS - 1
 """Row y is kept at `y & RING`."""
 
 
 def new_rows(count: int, width: int) -> tuple[Planes, Planes]:
-    """Room for the last rows of `count` quantities, and for their means on one row."""
+    """Buffers for the last rows of `count` quantities, and for their means on one row."""
     # The spare columns keep the rows from all falling into the same cache sets.
     ring = np.zeros((count, RING_ROWS, width + LANES), np.float32)
     return ring, np.zeros((count + 1, width + LANES), np.float32)

@@ -10,13 +10,20 @@ from fuzzydn.kernels.lanes import LANES, load, maximum, store, where
 from fuzzydn.kernels.raster import Planes
 
 MOST_SPIKES = 4
+"""A spike is a level that many impulses share, as salt and pepper share two."""
 SPIKE_WIDTH = 0.25
+"""Levels. A sample this near a spike has its level: well under the step of 8-bit data."""
 MOST_DENSITY = 0.97
+"""Share of samples. Below 1, so that the odds of an impulse stay finite."""
 
 
 @dataclass(frozen=True)
 class Impulses:
-    """The share of samples hit singly, that in 2 x 2 `squares`, and favoured (level, share)s."""
+    """The noise model: each sample is hit with chance `density`.
+
+    `squares` is the share of samples in 2 x 2 clumps, besides. `spikes` are (level, share of all
+    impulses); the other impulses take any of 256 levels alike.
+    """
 
     density: float
     squares: float = 0.0

@@ -11,13 +11,18 @@ from fuzzydn.kernels.tiles import columns, rows
 from fuzzydn.methods.auto.impulses.local_means import RING, mean_around, new_rows
 
 RADIUS = 2
+"""Pixels: the weights are fitted on the 5 x 5 around a pixel, without itself."""
 TERMS, NEAR_TERMS = 5, 3
+"""Corrections to the usual prediction: all, and those from the 3 x 3 alone."""
 MOMENTS = TERMS * (TERMS + 3) // 2
+"""The distinct products in the normal equations."""
 SYSTEM = TERMS * (TERMS + 1)
+"""The entries of those equations, right-hand side included."""
 REACH = 2 + RADIUS
+"""Pixels: terms look two further than the window."""
 
 
-Room = tuple[Planes, Planes, Planes]
+Buffers = tuple[Planes, Planes, Planes]
 
 
 class Fit(NamedTuple):
@@ -92,9 +97,13 @@ def _predict(
     planes: Planes,
     degree: Planes,
     fit: Fit,
-    room: Room,
+    buffers: Buffers,
 ) -> None:
-    ring, means, out = room
+    """A ridge regression for each pixel, of its neighbours' misses on their `count` terms.
+
+    A row's products go into a ring buffer; once the rows around it are there, it is solved.
+    """
+    ring, means, out = buffers
     terms, moments, weights = stack(SYSTEM), stack(MOMENTS), stack(TERMS)
     for y in rows(planes, 2):
         for x in columns(planes, 2):
@@ -126,13 +135,13 @@ def _predict(
 
 # A constant number of terms lets the compiler unroll.
 @kernel
-def _predict_by_near(planes: Planes, degree: Planes, fit: Fit, room: Room) -> None:
-    _predict(NEAR_TERMS, planes, degree, fit, room)
+def _predict_by_near(planes: Planes, degree: Planes, fit: Fit, buffers: Buffers) -> None:
+    _predict(NEAR_TERMS, planes, degree, fit, buffers)
 
 
 @kernel
-def _predict_by_all(planes: Planes, degree: Planes, fit: Fit, room: Room) -> None:
-    _predict(TERMS, planes, degree, fit, room)
+def _predict_by_all(planes: Planes, degree: Planes, fit: Fit, buffers: Buffers) -> None:
+    _predict(TERMS, planes, degree, fit, buffers)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Repairs impulses in rounds: predict each pixel, judge it, and learn how the channels are hit."""
+"""Repairs impulses by EM: each round predicts, replaces in part, and learns how pixels are hit."""
 
 from dataclasses import dataclass, replace
 
@@ -10,20 +10,26 @@ from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.estimate.grain_survey import measure_grain
 from fuzzydn.methods.auto.impulses import initial_estimate, posterior
 from fuzzydn.methods.auto.impulses.clusters import clear_squares
-from fuzzydn.methods.auto.impulses.ink import exposure_map
+from fuzzydn.methods.auto.impulses.ink import plausibility_map
 from fuzzydn.methods.auto.impulses.model import Impulses
-from fuzzydn.methods.auto.impulses.posterior import Evidence, Terms
+from fuzzydn.methods.auto.impulses.posterior import ErrorModel, Evidence
 from fuzzydn.methods.auto.impulses.prediction import Fit, predict
 from fuzzydn.methods.auto.impulses.schedule import assumed_density, count_rounds, round_settings
 
 GRAIN_ROUNDS = (1, 3, 5)
 """Before these the grain is measured anew, as long as there is any."""
+LITTLE_GROWTH, MOST_GROWTH = 1.1, 2.5
+"""The factor by which the learned density may pass the detected one: with grain or print, and
+without."""
+LEAST_LEARNED = 0.002
+"""Below this density the rounds assume more than there is, so the detected one is reported."""
 
 Prior = NDArray[np.float64]
 """The chance of each set of channels being hit, numbered as in `likelihood`."""
 
 
 def _first_prior(density: float, channels: int) -> Prior:
+    """Channels hit independently, and for colour a third as many whole pixels besides."""
     hits = np.bitwise_count(np.arange(2**channels)).astype(float)
     prior = density**hits * (1 - density) ** (channels - hits)
     if channels == 3:
@@ -32,27 +38,31 @@ def _first_prior(density: float, channels: int) -> Prior:
 
 
 def _density(prior: Prior) -> float:
+    """The share of samples hit under `prior`."""
     hits = np.bitwise_count(np.arange(len(prior)))
     return float(prior @ hits / hits[-1])
 
 
 def _with_density(prior: Prior, density: float) -> Prior:
+    """`prior` at another density, with the same proportions among the sets that are hit."""
     hit = prior[1:] * (density / _density(prior))
     return np.concatenate([[max(1 - hit.sum(), 1e-9)], hit])
 
 
 @dataclass(frozen=True)
 class _Source:
+    """What stays the same in every round. `plausibility` is None except for print."""
+
     raster: Raster
     impulses: Impulses
-    exposure: Raster | None
+    plausibility: Raster | None
 
     def read(self, tile: Tile) -> tuple[Planes, Planes]:
         """The given levels, and the chance that an impulse takes each."""
         given = tile.read(self.raster)
         chance = self.impulses.chances(given)
-        if self.exposure is not None:
-            chance *= tile.read(self.exposure) * np.float32(1 / 255)
+        if self.plausibility is not None:
+            chance *= tile.read(self.plausibility) * np.float32(1 / 255)
         return given, chance
 
 
@@ -73,6 +83,7 @@ class _State:
 
 
 def _start(source: _Source, density: float) -> _State:
+    """The state before the first round, from the neighbours' votes."""
     state = _State.blank(source.raster)
 
     def work(tile: Tile) -> None:
@@ -83,19 +94,20 @@ def _start(source: _Source, density: float) -> _State:
 
 
 def _round(
-    source: _Source, old: _State, prior: Prior, fit: Fit, terms: Terms
+    source: _Source, old: _State, prior: Prior, fit: Fit, model: ErrorModel
 ) -> tuple[_State, Prior]:
+    """One pass over the picture: the next restoration, and the prior that it suggests."""
     new = _State.blank(source.raster)
 
     def work(tile: Tile) -> NDArray[np.int64]:
         restored, degree = tile.read(old.restored), tile.read(old.degree)
         seen = Evidence(*source.read(tile), restored, predict(restored, degree, fit), degree)
-        restored, degree, votes = posterior.judge(seen, prior, terms, tile.width)
+        restored, degree, counts = posterior.update(seen, prior, model, tile.width)
         new.write(tile, restored, degree)
-        return votes
+        return counts
 
-    votes = np.sum(for_each_tile(new.degree, posterior.REACH, work), axis=0)
-    return new, (votes + prior) / (votes + prior).sum()
+    counts = np.sum(for_each_tile(new.degree, posterior.REACH, work), axis=0)
+    return new, (counts + prior) / (counts + prior).sum()
 
 
 def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Raster, Impulses]:
@@ -105,8 +117,8 @@ def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
     if not impulses.density:
         return raster, impulses
     channels = raster.channels
-    source = _Source(raster, impulses, exposure_map(raster, impulses))
-    drawing = source.exposure is not None
+    source = _Source(raster, impulses, plausibility_map(raster, impulses))
+    drawing = source.plausibility is not None
     state = _start(source, assumed_density(impulses.density, channels))
     prior, variance = _first_prior(impulses.density, channels), 0.0
     rounds = count_rounds(effort, impulses.density)
@@ -115,11 +127,11 @@ def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
             grain = measure_grain(state.restored, impulses.density)
             variance = (grain.degree * grain.sigma) ** 2 if grain else 0.0
         # Grain, print and highlights pass for impulses, and would drive the density up and up.
-        most = (1.1 if variance or drawing else 2.5) * impulses.density
+        most = (LITTLE_GROWTH if variance or drawing else MOST_GROWTH) * impulses.density
         density = assumed_density(min(_density(prior), most), channels)
-        fit, terms = round_settings(
+        fit, model = round_settings(
             raster, effort, number / (rounds - 1), impulses, variance, drawing
         )
-        state, prior = _round(source, state, _with_density(prior, density), fit, terms)
-    found = _density(prior) if impulses.density > 0.002 else impulses.density
+        state, prior = _round(source, state, _with_density(prior, density), fit, model)
+    found = _density(prior) if impulses.density > LEAST_LEARNED else impulses.density
     return state.restored, replace(impulses, density=min(found, most))

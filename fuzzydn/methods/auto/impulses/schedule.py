@@ -4,22 +4,28 @@ from dataclasses import dataclass
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.methods.auto.impulses.model import Impulses
-from fuzzydn.methods.auto.impulses.posterior import Terms
+from fuzzydn.methods.auto.impulses.posterior import ErrorModel
 from fuzzydn.methods.auto.impulses.prediction import NEAR_TERMS, TERMS, Fit
 
 ROUNDS = {"fast": (2, 12), "balanced": (3, 32), "best": (8, 48)}
 """Rounds for the sparsest noise, and more per unit of density."""
 MOST_ROUNDS = 40
+"""It bounds the time that the densest noise takes."""
 STIFFEST_FIT = 15
+"""A ridge above this leaves so little of the local fit that it is skipped, to save time."""
+SPARSE_BOOST = 60
+"""The factor by which the density of sparse impulses is overstated, up to `sparse_density`."""
 
 
 @dataclass(frozen=True)
 class Tuning:
     """Pairs are (base, addition): per unit of density for `gain`, at full heat for the others.
 
-    Heat makes early rounds lenient, while the restoration is still rough. `spike_gain` is added for
-    impulses of known levels, and `suspicion` is the most density assumed of sparse ones. The rest
-    is explained by `Fit` and `Terms`.
+    Heat, as in annealing, falls from 1 to 0 with the power `cooling`. It makes early rounds
+    lenient, while the restoration is still rough. `spike_gain` is added for impulses of known
+    levels, `grain_floor` is the part of the grain's variance that joins `floor`, and
+    `sparse_density` is the most density assumed of sparse impulses. The rest is explained by `Fit`
+    and `ErrorModel`.
     """
 
     sharpness: float
@@ -39,7 +45,7 @@ class Tuning:
     flatness: float
     step: float
     spike_gain: float
-    suspicion: float
+    sparse_density: float
 
 
 COLOUR = Tuning(
@@ -60,7 +66,7 @@ COLOUR = Tuning(
     flatness=1e-5,
     step=1.1,
     spike_gain=0.5,
-    suspicion=0.002,
+    sparse_density=0.002,
 )
 GREY = Tuning(
     sharpness=0.02,
@@ -80,23 +86,26 @@ GREY = Tuning(
     flatness=0.003,
     step=1.1,
     spike_gain=0,
-    suspicion=0.006,
+    sparse_density=0.006,
 )
 
 
 def count_rounds(effort: str, density: float) -> int:
+    """Denser noise takes more rounds, since a repaired pixel helps only those next to it."""
     least, more = ROUNDS[effort]
     return min(round(least + more * density), MOST_ROUNDS)
 
 
 def assumed_density(density: float, channels: int) -> float:
     """A speck left behind is seen sooner than a touch on texture, so expect more of sparse ones."""
-    return max(density, min(60 * density, (COLOUR if channels == 3 else GREY).suspicion))
+    return max(
+        density, min(SPARSE_BOOST * density, (COLOUR if channels == 3 else GREY).sparse_density)
+    )
 
 
 def round_settings(
     raster: Raster, effort: str, progress: float, impulses: Impulses, variance: float, drawing: bool
-) -> tuple[Fit, Terms]:
+) -> tuple[Fit, ErrorModel]:
     """`progress` runs from 0 to 1 over the rounds, and `variance` is the grain's."""
     tuning = COLOUR if raster.channels == 3 else GREY
     density = impulses.density
@@ -112,7 +121,7 @@ def round_settings(
         shared_ridge=tuning.shared_ridge,
         distrust=tuning.fit_distrust / 255,
     )
-    terms = Terms(
+    model = ErrorModel(
         gain=2 * gain if drawing else gain,
         floor=tuning.floor[0] + heat * tuning.floor[1] + variance * tuning.grain_floor,
         spread=tuning.spread[0] + heat * density * tuning.spread[1],
@@ -121,9 +130,9 @@ def round_settings(
         clipping=tuning.clipping,
         flatness=tuning.flatness if drawing else 0,
         calm=33 + 3 * variance,
-        # Overshooting hurries the verdicts along; where they are plain it only rings.
+        # Overshooting hurries the decisions along; where they are plain it only rings.
         step=1 if progress == 1 or impulses.spike_share > 0.5 else tuning.step,
         low=raster.limits[0],
         high=raster.limits[1],
     )
-    return fit, terms
+    return fit, model

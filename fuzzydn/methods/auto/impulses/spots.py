@@ -1,8 +1,8 @@
 """Finds spots: one to four samples that stand out of everything around them.
 
 Impulses fall evenly, so some land in open, flat areas. Highlights, the dots of a text and texture
-keep the company of other detail, and stars have soft edges. A spot's *room* is the number of
-`RINGS` whose samples it outdoes by more than their own range.
+keep the company of other detail, and stars have soft edges. A spot's *isolation* is the
+number of `RINGS` whose samples it outdoes by more than their own range.
 """
 
 import numpy as np
@@ -24,8 +24,12 @@ from fuzzydn.kernels.raster import Planes
 from fuzzydn.kernels.tiles import rows
 
 RINGS = np.array([2, 3, 5, 9, 16])
+"""Pixels: the radii of nested square rings. All start at radius 2, which leaves space for a 2 x
+2."""
 REACH = 16
+"""Pixels: the widest ring."""
 LEAST_EXCESS = 36.0
+"""Levels by which a spot lies outside the range of its ring, however flat that is."""
 LOOSE, SINGLE, SQUARE = range(3)
 """A spot's shape: one sharp sample, a sharp 2 x 2, or anything else."""
 
@@ -35,6 +39,7 @@ Span = tuple[Lanes, Lanes]
 
 @inline
 def _widen(planes: Planes, c: int, y: int, x: int, radius: int, span: Span) -> Span:
+    """`span`, the least and greatest level so far, taking in the square at `radius`."""
     low, high = span
     for k in range(-radius, radius):
         top, bottom = load(planes, c, y - radius, x + k), load(planes, c, y + radius, x - k)
@@ -45,7 +50,7 @@ def _widen(planes: Planes, c: int, y: int, x: int, radius: int, span: Span) -> S
 
 
 @inline
-def _needed(span: Span, limits: Limits) -> Lanes:
+def _least_excess(span: Span, limits: Limits) -> Lanes:
     """The excess that makes a spot. Clipping hides half of the range of noise."""
     clipped = maximum(span[0] <= limits[0], span[1] >= limits[1])
     return maximum((1.0 + clipped) * (span[1] - span[0]), LEAST_EXCESS)
@@ -53,12 +58,18 @@ def _needed(span: Span, limits: Limits) -> Lanes:
 
 @inline
 def _excess(value: Lanes, span: Span) -> Lanes:
+    """How far `value` lies outside `span`; negative within it."""
     return maximum(value - span[1], span[0] - value)
 
 
 @inline
 def _shape(planes: Planes, c: int, y: int, x: int, span: Span) -> Lanes:
-    """A spot's shape, or -1 if it is too wide to be one."""
+    """A spot's shape, or -1 if it is too wide to be one.
+
+    In its 3 x 3, samples with over half of its excess are members, and those with over 0.12 of it a
+    soft edge. It is sharp without a soft edge and without a halo, which is a step between the rest
+    of the 3 x 3 and the square around that. Optics blur a star; nothing blurs an impulse.
+    """
     centre = load(planes, c, y, x)
     excess = _excess(centre, span)
     members, soft, inner, outer = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
@@ -84,35 +95,37 @@ def _shape(planes: Planes, c: int, y: int, x: int, span: Span) -> Lanes:
 def _count(
     planes: Planes, width: int, limits: Limits, counts: NDArray[np.int64], singles: Planes
 ) -> int:
+    """Tests every sample against the narrowest ring, and widens the ring while any spot lasts."""
     found = 0
     for c in range(planes.shape[0]):
         for y in rows(planes, REACH):
             for x in range(REACH, REACH + width, LANES):
                 centre = load(planes, c, y, x)
                 span = _widen(planes, c, y, x, 2, (splat(np.inf), splat(-np.inf)))
-                spot = _excess(centre, span) > _needed(span, limits)
+                spot = _excess(centre, span) > _least_excess(span, limits)
                 if not any_lane(spot):
                     continue
                 shape = _shape(planes, c, y, x, span)
                 spot *= shape >= 0.0
-                room = spot
+                isolation = spot
                 for ring in range(1, len(RINGS)):
                     for radius in range(RINGS[ring - 1] + 1, RINGS[ring] + 1):
                         if any_lane(spot):
                             span = _widen(planes, c, y, x, radius, span)
-                            spot *= _excess(centre, span) > _needed(span, limits)
-                    room += spot
+                            spot *= _excess(centre, span) > _least_excess(span, limits)
+                    isolation += spot
                 for lane in range(min(LANES, REACH + width - x)):
-                    if room[lane]:
-                        counts[c, int(shape[lane]), int(room[lane]) - 1] += 1
+                    if isolation[lane]:
+                        counts[c, int(shape[lane]), int(isolation[lane]) - 1] += 1
                         if shape[lane] == SINGLE and c < 3:
-                            singles[found, 0], singles[found, 1] = centre[lane], room[lane]
+                            singles[found, 0], singles[found, 1] = centre[lane], isolation[lane]
                             found += 1
     return found
 
 
 @kernel
 def _openness(planes: Planes, limits: Limits, starts: NDArray[np.intp], shares: Planes) -> None:
+    """For each ring, the share of the levels 0-255 that would make a spot there."""
     for c in range(planes.shape[0]):
         for place in range(len(starts)):
             span, radius = (splat(np.inf), splat(-np.inf)), 2
@@ -120,7 +133,7 @@ def _openness(planes: Planes, limits: Limits, starts: NDArray[np.intp], shares: 
                 while radius <= RINGS[ring]:
                     span = _widen(planes, c, REACH, REACH + starts[place], radius, span)
                     radius += 1
-                needed = _needed(span, limits)
+                needed = _least_excess(span, limits)
                 levels = maximum(255.0 - span[1] - needed, 0.0) + maximum(span[0] - needed, 0.0)
                 store(minimum(levels * (1 / 255), 1.0), shares, ring, c, LANES * place)
 
@@ -132,9 +145,9 @@ def _inside(limits: tuple[float, float]) -> Limits:
 def count_spots(
     planes: Planes, width: int, limits: tuple[float, float]
 ) -> tuple[NDArray[np.int64], Planes]:
-    """For a tile whose core has this `width`: the spots by `[plane, shape, room - 1]`.
+    """For a tile whose core has this `width`: the spots by `[plane, shape, isolation - 1]`.
 
-    And the level and room of each single one in the first three planes.
+    And the level and isolation of each single one in the first three planes.
     """
     counts = np.zeros((len(planes), 3, len(RINGS)), np.int64)
     singles = np.empty((planes[:3].size // 2, 2), np.float32)

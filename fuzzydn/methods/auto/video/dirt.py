@@ -37,7 +37,7 @@ MOST_SUSPECTS = 400
 """Blocks examined in one frame, the strongest first. It bounds the time that a wild frame takes."""
 LARGEST_SHARE = 0.02
 LIST_PER_BLOB = 4
-CROWD = 14
+MOST_NEARBY_SUSPECTS = 14
 GLINT = 6
 """Blobs up to this size turn up in clean clips too."""
 DIRTY = 2.5
@@ -112,7 +112,11 @@ def _examine(
         used += size
         grade = likeness_to_dirt(trio, ways, blob, contrast, unit, sigma, marks) if contrast else 0
         # Where much else changes too, as in rolling credits or on water, nothing can be told.
-        if grade and _suspects_near(scores, block // columns, block % columns) > CROWD + size // 12:
+        if (
+            grade
+            and _suspects_near(scores, block // columns, block % columns)
+            > MOST_NEARBY_SUSPECTS + size // 12
+        ):
             grade = 0
         is_dirt = grade == PLAIN or (grade == LIKELY and dirtiness >= DIRTY)
         if grade and size > SPECK:

@@ -109,15 +109,15 @@ class ImpulseWatch:
             dark, bright = value.min(), value.max()
             return _impulses(np.mean((value == dark) | (value == bright)), dark, bright, 0, unit)
         bar = LEAST_CONTRAST * unit + 3 * sigma
-        judged = spread < 8 * unit + 2 * sigma
+        testable = spread < 8 * unit + 2 * sigma
         # Impulses fall on empty surroundings as often as anywhere; the dots of thin strokes do not.
-        empty = judged & (extent < 16 * unit + 5 * sigma)
-        if np.count_nonzero(empty) > 0.15 * np.count_nonzero(judged):
-            judged = empty
-        far = judged & (distance > bar + spread)
+        empty = testable & (extent < 16 * unit + 5 * sigma)
+        if np.count_nonzero(empty) > 0.15 * np.count_nonzero(testable):
+            testable = empty
+        far = testable & (distance > bar + spread)
         if before is not None and not self._insist:
             far &= change > 0.5 * bar
-        self._recent.appendleft((value[far], int(np.count_nonzero(judged))))
+        self._recent.appendleft((value[far], int(np.count_nonzero(testable))))
         counts = np.cumsum([len(found) for found, _ in self._recent])
         used = list(self._recent)[: np.searchsorted(counts, ENOUGH_FOUND) + 1]
         found = np.concatenate([values for values, _ in used])

@@ -1,7 +1,7 @@
 """Repairs impulses that are scattered all over a plane, from the frames before and after.
 
 `screen` takes them out roughly, within the frame, so that motion can be found. `restore` then
-judges every sample against a prediction from three frames.
+tests every sample against a prediction from three frames.
 """
 
 from typing import NamedTuple
