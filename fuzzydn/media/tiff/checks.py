@@ -1,22 +1,19 @@
 """What is wrong with a TIFF, as far as its directories show. tifffile would pad or skip it."""
 
-import json
-import math
-import re
-from contextlib import suppress
-
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.media import formats
 from fuzzydn.media.limits import Extent
 from fuzzydn.media.tiff.directories import Code, Directory
-from fuzzydn.media.tiff.samples import YCBCR
-from fuzzydn.media.tiff.segments import NONE, place_codes, segment_shape
+from fuzzydn.media.tiff.samples import YCBCR, is_measurement
+from fuzzydn.media.tiff.segments import NONE, place_codes, plain_bytes, segment_shape
 
 _RAW_TAGS = {33421, 33422, 50706}
 """The colour filter's pattern, and DNG's version."""
 _RAW_PHOTOMETRICS = (32803, 34892)
-_MICROSCOPE_TAGS = {33629, 34412, 65420}
-"""MetaMorph STK, Zeiss LSM and Hamamatsu NDPI, whose tags hold offsets of their own."""
+_CONTAINER_TAGS = {34412, 65420}
+"""Zeiss LSM and Hamamatsu NDPI, which bend TIFF's rules."""
+MICROSCOPE_TAGS = {*_CONTAINER_TAGS, 33628, 33629, 33630, 33631}
+"""Those and MetaMorph's. They point at data that no tag lists, so they cannot be moved."""
 _GEO_KEYS = 34735
 _SINGLE_NUMBERS = (
     Code.WIDTH,
@@ -35,7 +32,8 @@ def refuse_unsupported(directory: Directory) -> None:
     codes = directory.tags.keys()
     if codes & _RAW_TAGS or directory.number(Code.PHOTOMETRIC) in _RAW_PHOTOMETRICS:
         raise FuzzydnError(formats.cannot_read(formats.RAW))
-    if codes & _MICROSCOPE_TAGS:
+    # ImageJ and OME files are plain TIFF, whatever tags they took over from their source.
+    if codes & _CONTAINER_TAGS and not is_measurement(directory):
         raise FuzzydnError(formats.cannot_read(formats.MICROSCOPE))
 
 
@@ -54,34 +52,6 @@ def refuse_unsupported_page(directory: Directory) -> None:
             raise FuzzydnError(
                 f"fuzzydn does not read TIFF with {oddity}. Save it as plain grey or RGB pages."
             )
-
-
-def _declared_pages(first: Directory) -> int:
-    """How many pages ImageJ's or tifffile's description promises; it may list only the first."""
-    description = first.data(Code.DESCRIPTION)
-    if description.startswith(b"ImageJ=") and (found := re.search(rb"\nimages=(\d+)", description)):
-        return int(found[1])
-    if description.startswith(b'{"shape"') and b'"truncated": true' in description:
-        size = first.number(Code.WIDTH) * first.number(Code.HEIGHT) * first.number(Code.CHANNELS, 1)
-        with suppress(ValueError, TypeError, ZeroDivisionError):
-            return int(math.prod(map(int, json.loads(description.rstrip(b"\0"))["shape"])) // size)
-    return 1
-
-
-def _plain_bytes(directory: Directory) -> int:
-    """The size of the page's pixels without compression."""
-    channels = segment_shape(directory)[2] or 1
-    row = -(-directory.number(Code.WIDTH) * channels * directory.number(Code.BITS, 1) // 8)
-    return directory.number(Code.CHANNELS, 1) // channels * directory.number(Code.HEIGHT) * row
-
-
-def stacked_pages(only: Directory, file_size: int) -> int:
-    """How many pages lie behind a file's one directory."""
-    room = file_size - only.number(Code.STRIP_OFFSETS)
-    # A page that another program cut out of a stack may still carry the stack's description.
-    if only.number(Code.COMPRESSION, NONE) != NONE or room < 2 * _plain_bytes(only):
-        return 1
-    return max(_declared_pages(only), 1)
 
 
 def extent(directory: Directory, pages: int) -> Extent:
@@ -107,7 +77,7 @@ def check_segments(directory: Directory, pages: int, file_size: int) -> None:
     count = planes * -(-height // rows) * -(-width // columns)
     plain = directory.number(Code.COMPRESSION, NONE) == NONE
     tiled = Code.TILE_WIDTH in directory.tags
-    needed = _plain_bytes(directory)
+    needed = plain_bytes(directory)
     if plain and not tiled and len(offsets) == 1 and (not any(sizes) or sizes[0] >= needed):
         # Some writers leave the size of a lone strip out, or overstate it.
         count, sizes = 1, (needed,)
@@ -118,6 +88,8 @@ def check_segments(directory: Directory, pages: int, file_size: int) -> None:
         raise EOFError("some of its strips were never written")
     if plain and not empty and sum(sizes) < needed:
         raise EOFError("its strips are too short")
+    if pages > 1 and (tiled or max(offsets) - offsets[0] >= needed):
+        raise ValueError("the pages of its stack are not in one run")
     end = max(offset + size for offset, size in zip(offsets, sizes, strict=False))
     if end + (pages - 1) * needed > file_size:
         raise EOFError("it ends inside its pixels")

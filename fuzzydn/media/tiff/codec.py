@@ -1,21 +1,18 @@
-"""TIFF: tifffile decodes the pixels, and every tag is carried over as it is."""
+"""TIFF, with every tag carried over as it is."""
 
 import logging
 from contextlib import suppress
-from typing import IO, TYPE_CHECKING, Any
-
-import numpy as np
+from typing import IO, TYPE_CHECKING
 
 from fuzzydn.errors import FuzzydnError
-from fuzzydn.kernels.threads import jobs
 from fuzzydn.media.limits import Extent, check_extents
 from fuzzydn.media.picture import Page, Picture
-from fuzzydn.media.samples import native, read_into
 from fuzzydn.media.tiff import checks as tiff_checks
 from fuzzydn.media.tiff.directories import Code, Directory, Reader, tree
 from fuzzydn.media.tiff.file import PageNotes, TiffFile
-from fuzzydn.media.tiff.samples import MASK, described, is_measurement
-from fuzzydn.media.tiff.segments import JPEG, place_codes
+from fuzzydn.media.tiff.samples import MASK, Samples, described, is_measurement
+from fuzzydn.media.tiff.segments import JPEG, OLD_JPEG, place_codes
+from fuzzydn.media.tiff.stacks import page_counts
 from fuzzydn.media.tiff.writer import write
 
 if TYPE_CHECKING:
@@ -24,7 +21,6 @@ if TYPE_CHECKING:
 __all__ = ["extents", "read", "write"]
 
 _REDUCED_OR_MASK = 0b101
-_READ_AHEAD = 1 << 24
 
 # What tifffile merely logs is either checked for in `tiff_checks` or about tags that are copied.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
@@ -42,8 +38,8 @@ def _pictures(directories: list[Directory]) -> list[Directory]:
     return found
 
 
-def _pages(pictures: list[Directory], file_size: int) -> list[tuple[Directory, int]]:
-    """The directories to filter, each with the number of pages behind it."""
+def _pages(pictures: list[Directory], file: IO[bytes]) -> list[Directory]:
+    """The directories to filter."""
     pages = [
         directory
         for directory in pictures
@@ -51,42 +47,19 @@ def _pages(pictures: list[Directory], file_size: int) -> list[tuple[Directory, i
         and directory.number(Code.PHOTOMETRIC) != MASK
         and Code.WIDTH in directory.tags
     ] or pictures[:1]
-    if len(pictures) == 1:
-        return [(pages[0], tiff_checks.stacked_pages(pages[0], file_size))]
-    return [(directory, 1) for directory in pages]
+    for directory in pages:
+        if directory.number(Code.COMPRESSION) == OLD_JPEG:
+            from fuzzydn.media.tiff import old_jpeg
+
+            old_jpeg.mend(directory, file)
+    return pages
 
 
 def extents(file: IO[bytes]) -> list[Extent]:
     reader = Reader(file)
-    listed = _pages(_pictures(reader.directories()), reader.size)
-    return [tiff_checks.extent(*page) for page in listed]
-
-
-def _decoded(file: IO[bytes], tiff: Any, directory: Directory, count: int) -> list[Page]:
-    import tifffile
-
-    tiff.filehandle.seek(directory.offset)
-    page = tifffile.TiffPage(tiff, index=0)
-    if page.dtype is None or page.compression not in tifffile.TIFF.DECOMPRESSORS:
-        raise FuzzydnError(
-            f"fuzzydn does not read TIFF with compression {int(page.compression)} and"
-            f" {page.bitspersample} bits. Save it uncompressed, with 8, 16 or 32 bits."
-        )
-    if count > 1:
-        if not page.is_final:
-            raise ValueError("it holds fewer pages than it declares")
-        stack = np.empty((count, *page.shaped), page.dtype.newbyteorder(directory.order))
-        file.seek(page.dataoffsets[0])
-        read_into(file, stack, "its pixels")
-        stack = native(stack)
-    else:
-        threads = jobs() if page.nbytes > _READ_AHEAD else 1
-        stack = page.asarray(squeeze=False, maxworkers=threads, buffersize=_READ_AHEAD)[None]
-    # tifffile's axes are planes, depth, rows, columns and interleaved channels.
-    pages = [
-        np.moveaxis(part[:, 0, :, :, 0], 0, 2) if len(part) > 1 else part[0, 0] for part in stack
-    ]
-    return [samples[:, :, 0] if samples.shape[2] == 1 else samples for samples in pages]
+    pictures = _pictures(reader.directories())
+    pages = _pages(pictures, file)
+    return list(map(tiff_checks.extent, pages, page_counts(pages, pictures, reader)[0]))
 
 
 def _segments(reader: Reader, directory: Directory, count: int | None = None) -> list[bytes]:
@@ -96,43 +69,62 @@ def _segments(reader: Reader, directory: Directory, count: int | None = None) ->
 
 def _first_jpeg(reader: Reader, directory: Directory) -> "Stream | None":
     """The first strip or tile's headers, which tell the quality of them all."""
-    if directory.number(Code.COMPRESSION) == JPEG:
-        from fuzzydn.media.jpeg.segments import START, parse
+    if directory.number(Code.COMPRESSION) in (JPEG, OLD_JPEG):
+        from fuzzydn.media.jpeg.segments import END, START, parse
 
         tables = directory.data(Code.JPEG_TABLES)[:-2] or START
         with suppress(ValueError, EOFError, FuzzydnError):
-            return parse(tables + _segments(reader, directory, 1)[0][len(START) :])
+            return parse(tables + _segments(reader, directory, 1)[0][len(START) :] + END)
     return None
+
+
+def _left_behind(reader: Reader, pictures: list[Directory], unlisted: int) -> tuple[str, ...]:
+    """Drop the tags that cannot be moved, and say all that a new file will lack."""
+    warnings = []
+    if reader.lost_tags:
+        warnings.append("Its EXIF or GPS tags are damaged and are left out.")
+    if any(directory.tags.keys() & tiff_checks.MICROSCOPE_TAGS for directory in pictures):
+        warnings.append("The microscope's own tags point into the old file, and are left out.")
+        for directory in pictures:
+            directory.drop(*tiff_checks.MICROSCOPE_TAGS)
+    if unlisted:
+        warnings.append(f"It holds {unlisted:,} bytes that no page lists, which are left out.")
+    return tuple(warnings)
 
 
 def read(file: IO[bytes], max_pixels: int) -> Picture:
     import tifffile
 
+    from fuzzydn.media.tiff.decoder import decoded
+
     reader = Reader(file)
     directories = reader.directories()
     pictures = _pictures(directories)
-    listed = _pages(pictures, reader.size)
-    check_extents([tiff_checks.extent(*page) for page in listed], max_pixels)
-    for directory, count in listed:
+    listed = _pages(pictures, file)
+    counts, unlisted = page_counts(listed, pictures, reader)
+    check_extents(list(map(tiff_checks.extent, listed, counts)), max_pixels)
+    for directory, count in zip(listed, counts, strict=True):
         tiff_checks.refuse_unsupported_page(directory)
         tiff_checks.check_segments(directory, count, reader.size)
-    measurement = is_measurement(listed[0][0])
+    measurement = is_measurement(listed[0])
     pages: list[Page] = []
     samples, notes = [], {}
     file.seek(0)
-    with tifffile.TiffFile(file, name="picture.tif", is_scanimage=False) as tiff:
-        for directory, count in listed:
-            stored = _decoded(file, tiff, directory, count)
-            found = described(directory, stored[0], measurement or count > 1)
-            notes[directory.offset] = PageNotes(found, count, _first_jpeg(reader, directory))
-            samples += [found] * count
-            pages += map(found.page, stored)
+    plain = {"is_scanimage": False, "is_lsm": False, "is_ndpi": False}
+    with tifffile.TiffFile(file, name="picture.tif", **plain) as tiff:
+        for directory, count in zip(listed, counts, strict=True):
+            stored = decoded(file, tiff, directory, count)
+            found = [described(directory, page, measurement) for page in stored]
+            notes[directory.offset] = PageNotes(found, _first_jpeg(reader, directory))
+            samples += found
+            pages += map(Samples.page, found, stored)
     copies = {part.offset: _segments(reader, part) for part in pictures if part.offset not in notes}
+    warnings = _left_behind(reader, pictures, unlisted)
     return Picture(
         pages,
         samples[0].layout,
         "tiff",
-        TiffFile(reader.dialect, directories, notes, copies, reader.lost_tags),
+        TiffFile(reader.dialect, directories, notes, copies, warnings),
         page_layouts=tuple(found.layout for found in samples),
         page_models=tuple(found.model for found in samples),
     )

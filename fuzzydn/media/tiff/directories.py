@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from operator import itemgetter
 from typing import IO, NamedTuple
 
 from fuzzydn.media.limits import check_page_count
@@ -31,6 +32,7 @@ class Code(IntEnum):
     Y_RESOLUTION = 283
     PLANAR = 284
     RESOLUTION_UNIT = 296
+    SOFTWARE = 305
     PREDICTOR = 317
     COLOUR_MAP = 320
     TILE_WIDTH = 322
@@ -71,12 +73,20 @@ class Tag(NamedTuple):
 
 @dataclass
 class Directory:
-    """`order` is the byte order of the tags' data, and `offset` where a picture's was read."""
+    """`order` is the byte order of the tags' data, and `offset` where a picture's was read.
+
+    tifffile gives a stack's shape in a `second_description` if the user's own takes the first.
+    """
 
     order: str
     tags: dict[int, Tag] = field(default_factory=dict)
     children: dict[int, list["Directory"]] = field(default_factory=dict)
     offset: int = 0
+    second_description: Tag | None = None
+
+    def descriptions(self) -> list[bytes]:
+        tags = (self.tags.get(Code.DESCRIPTION), self.second_description)
+        return [tag.data.strip(b"\0 \r\n") for tag in tags if tag]
 
     def data(self, code: int) -> bytes:
         return self.tags[code].data if code in self.tags else b""
@@ -165,6 +175,10 @@ class Reader:
             self._parts[offset, size] = read_exactly(self._file, size, "its tags")
         return self._parts[offset, size]
 
+    def part_starts(self) -> set[int]:
+        """Where the parts that were read so far begin."""
+        return {offset for offset, _ in self._parts}
+
     def _number(self, offset: int, layout: struct.Struct) -> int:
         return int(layout.unpack(self.part(offset, layout.size))[0])
 
@@ -195,7 +209,10 @@ class Reader:
                 length = count * _SIZES[kind]
                 if length > len(value):
                     value = self.part(self._word.unpack(value)[0], length)
-                directory.tags.setdefault(code, Tag(kind, value[:length]))
+                if code not in directory.tags:
+                    directory.tags[code] = Tag(kind, value[:length])
+                elif code == Code.DESCRIPTION:
+                    directory.second_description = Tag(kind, value[:length])
         for code, tag in list(directory.tags.items()):
             if code in _POINTER_CODES or tag.kind in _POINTER_KINDS:
                 pictures = picture and code == Code.SUB_PICTURES
@@ -254,7 +271,9 @@ class _Writer:
         counter = self._dialect.count_word
         for directory in directories:
             children = {code: parts for code, parts in directory.children.items() if parts}
-            count = len(directory.tags) + len(children)
+            second = directory.second_description
+            repeated: list[tuple[int, Tag]] = [(Code.DESCRIPTION, second)] if second else []
+            count = len(directory.tags) + len(children) + len(repeated)
             size = counter.size + count * self._entry.size
             offsets.append(self._append(bytes(size + self._word.size)))
             if link is not None:
@@ -264,7 +283,9 @@ class _Writer:
                 whole.put(code, LONG8 if self._dialect.big else LONG, *self.chain(parts))
             entries = [
                 self._entry.pack(code, kind, len(data) // _SIZES[kind], self._value(data))
-                for code, (kind, data) in sorted(whole.tags.items())
+                for code, (kind, data) in sorted(
+                    [*whole.tags.items(), *repeated], key=itemgetter(0)
+                )
             ]
             link = offsets[-1] - self._start + size
             self.data[link - size : link] = counter.pack(count) + b"".join(entries)

@@ -12,10 +12,9 @@ if TYPE_CHECKING:
 
 
 class PageNotes(NamedTuple):
-    """`pages` is above 1 where a stack lies behind a single directory."""
+    """`samples` has several entries where a stack lies behind a single directory."""
 
-    samples: Samples
-    pages: int = 1
+    samples: list[Samples]
     jpeg: "Stream | None" = None
 
 
@@ -24,13 +23,14 @@ class TiffFile:
     """`pages` and `copies` go by a directory's offset in the source.
 
     `copies` has the strips or tiles of thumbnails, overviews and masks, which are not filtered.
+    `warnings` name what was left behind in reading.
     """
 
     dialect: Dialect
     directories: list[Directory]
     pages: dict[int, PageNotes]
     copies: dict[int, list[bytes]] = field(default_factory=dict)
-    lost_tags: bool = False
+    warnings: tuple[str, ...] = ()
 
     def metadata(self) -> Metadata:
         from fuzzydn.media.tiff.metadata import metadata_of

@@ -1,5 +1,6 @@
 """Between the samples of one TIFF directory and the page that filters see."""
 
+import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ from fuzzydn.media.bands import by_bands
 from fuzzydn.media.palette import OUTGROWN, Palette
 from fuzzydn.media.picture import Model, Page, channel_count
 from fuzzydn.media.samples import fits_peak, rescaled, widened
-from fuzzydn.media.tiff.directories import SHORT, Code, Directory
+from fuzzydn.media.tiff.directories import SHORT, Code, Directory, Tag
 
 WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, INDEXED, MASK, INKS, YCBCR, LAB = 0, 1, 2, 3, 4, 5, 6, 8
 JPEG_COMPRESSIONS = (6, 7)
@@ -60,7 +61,11 @@ class Samples:
 
     def page(self, samples: Page) -> Page:
         if self.palette:
-            return self.palette.page()
+            colours = self.palette.page()
+            if samples.ndim == 2:
+                return colours
+            peaks = (np.iinfo(part.dtype).max for part in (samples, colours))
+            return np.dstack([colours, rescaled(samples[..., 1:], *peaks)])
         plain = not self.peak and not self.flip and self.alpha_at is None
         return np.ascontiguousarray(samples) if plain else by_bands(samples, self._page_rows)
 
@@ -80,15 +85,19 @@ def _no_data(directory: Directory) -> float | None:
     return None
 
 
-def _palette(directory: Directory, indices: Page) -> Palette:
+def _palette(directory: Directory, samples: Page) -> Palette:
+    """`samples` are indices, perhaps followed by alpha, whose depth the colours must have too."""
     table: Page = np.array(directory.numbers(Code.COLOUR_MAP), np.uint16).reshape(3, -1).T
     if table.max() > 255 and ((table % 257 == 0).all() or (table % 256 == 0).all()):
         table = table >> 8
+    if samples.ndim == 3 and samples.itemsize == 2:
+        return Palette(table * 257 if table.max() < 256 else table, samples[..., 0])
     depth = np.uint8 if table.max() < 256 else np.uint16
-    if (no_data := _no_data(directory)) is not None:
+    if samples.ndim == 2 and (no_data := _no_data(directory)) is not None:
         table = np.column_stack([table, (np.arange(len(table)) != no_data) * np.iinfo(depth).max])
-    colours = np.ascontiguousarray(table, depth)
-    return Palette(colours, indices.view(np.uint8) if indices.dtype == np.bool_ else indices)
+    indices = samples[..., 0] if samples.ndim == 3 else samples
+    indices = indices.view(np.uint8) if indices.dtype == np.bool_ else indices
+    return Palette(np.ascontiguousarray(table, depth), indices)
 
 
 def _alpha(directory: Directory, photometric: int, channels: int) -> tuple[int | None, bool]:
@@ -105,17 +114,20 @@ def _alpha(directory: Directory, photometric: int, channels: int) -> tuple[int |
 def described(directory: Directory, samples: Page, measurement: bool) -> Samples:
     channels, bits = channel_count(samples), directory.number(Code.BITS, 1)
     photometric = directory.number(Code.PHOTOMETRIC, RGB if channels >= 3 else int(bits > 1))
-    if photometric not in _COLOUR_CHANNELS or (photometric == INDEXED and channels > 1):
+    plain_extra = channels == 2 and bits in (8, 16) and samples.dtype.kind == "u"
+    odd_palette = photometric == INDEXED and channels > 1 and not plain_extra
+    if photometric not in _COLOUR_CHANNELS or odd_palette:
         raise FuzzydnError(
             f"fuzzydn does not read TIFF with this kind of colour (photometric {photometric})."
             " Convert it to grey or RGB first."
         )
     if photometric in (RGB, YCBCR) and channels < 3:
         raise ValueError("it claims colour but has too few channels")
+    alpha, premultiplied = _alpha(directory, photometric, channels)
     if photometric == INDEXED and not measurement:
         palette = _palette(directory, samples)
-        return Samples(Layout(True, palette.colours.shape[1] == 4), "plain", palette=palette)
-    alpha, premultiplied = _alpha(directory, photometric, channels)
+        layout = Layout(True, alpha is not None or palette.colours.shape[1] == 4)
+        return Samples(layout, "plain", palette=palette)
     unsigned = samples.dtype.kind in "bu"
     peak = (1 << bits) - 1 if samples.dtype.kind == "u" and bits < 16 and bits != 8 else None
     model: Model = "premultiplied" if premultiplied else "plain"
@@ -162,25 +174,78 @@ def declare(directory: Directory, page: Page, layout: Layout, model: Model) -> N
         directory.put(Code.EXTRA_SAMPLES, SHORT, *extras)
 
 
-def fitted(directory: Directory, page: Page, samples: Samples) -> tuple[Page, Samples, list[str]]:
-    """What to store for `page`. Where its old form cannot hold it, `directory` is changed."""
-    plain = Samples(samples.layout, samples.model)
+def _indices(page: Page, palette: Palette) -> Page | None:
+    """The samples that show `page` through `palette`, with any alpha, if there are such."""
+    count = palette.colours.shape[1]
+    indices = palette.indices_of(page[..., :count])
+    if indices is None or page.shape[2] == count:
+        return indices
+    peaks = (np.iinfo(part.dtype).max for part in (page, indices))
+    return np.dstack([indices, rescaled(page[..., count:], *peaks)])
+
+
+def _in_old_form(page: Page, directory: Directory, samples: Samples) -> Page | None:
+    """What to store for `page`, or None if its palette or its few bits cannot hold it."""
     if samples.palette:
-        indices = samples.palette.indices_of(page)
-        if indices is not None:
-            return indices, plain, []
-        declare(directory, page, samples.layout, "plain")
-        directory.drop(Code.NO_DATA)
-        if directory.data(Code.DESCRIPTION).startswith(b'{"shape"'):
-            directory.drop(Code.DESCRIPTION)
-        return page, plain, [OUTGROWN]
-    channels = channel_count(page)
+        return _indices(page, samples.palette)
     indexed = directory.number(Code.PHOTOMETRIC) == INDEXED
     if samples.peak and samples.peak < 255 and not indexed and not fits_peak(page, samples.peak):
-        directory.put(Code.BITS, SHORT, *[8] * channels)
-        flip = tuple(255 * bool(bits) for bits in samples.flip)
-        return page, replace(samples, peak=None, flip=flip), [widened(samples.peak.bit_length())]
-    if page.dtype.kind == "f":
-        # 24-bit floats are read as 32-bit ones.
-        directory.put(Code.BITS, SHORT, *[8 * page.itemsize] * channels)
-    return page, samples, []
+        return None
+    return page
+
+
+def _with_colour_axis(description: Tag, channels: int, had_alpha: bool) -> Tag:
+    """tifffile's description of a stack's shape, once its indices have become colours."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        if description.data.startswith(b"shape="):
+            return description._replace(data=b"\0")
+        notes = json.loads(description.data.rstrip(b"\0"))
+        notes["shape"] = [*notes["shape"][: -1 if had_alpha else None], channels]
+        if "axes" in notes and not had_alpha:
+            notes["axes"] += "S"
+        return description._replace(data=json.dumps(notes).encode() + b"\0")
+    return description
+
+
+def _declare_full_colour(directory: Directory, page: Page, layout: Layout) -> None:
+    if directory.number(Code.PHOTOMETRIC) != INDEXED:
+        return
+    change = channel_count(page), directory.number(Code.CHANNELS, 1) > 1
+    if first := directory.tags.get(Code.DESCRIPTION):
+        directory.tags[Code.DESCRIPTION] = _with_colour_axis(first, *change)
+    if second := directory.second_description:
+        directory.second_description = _with_colour_axis(second, *change)
+    declare(directory, page, layout, "plain")
+    directory.drop(Code.NO_DATA)
+
+
+def fitted(
+    pages: list[Page], forms: list[tuple[Directory, Samples]]
+) -> tuple[list[tuple[Page, Samples]], list[str]]:
+    """What to store for each page. Where its old form cannot hold it, its directory is changed.
+
+    Pages that were alike stay alike, or they would no longer read as one stack.
+    """
+    kept = [_in_old_form(page, *form) for page, form in zip(pages, forms, strict=True)]
+    kinds = [(page.shape, form.peak) for page, (_, form) in zip(pages, forms, strict=True)]
+    outgrown = {kind for kind, stored in zip(kinds, kept, strict=True) if stored is None}
+    fits, warnings = [], []
+    for page, (directory, samples), stored, kind in zip(pages, forms, kept, kinds, strict=True):
+        channels, fits_still = channel_count(page), kind not in outgrown
+        if samples.palette:
+            samples = Samples(samples.layout, samples.model)
+            if stored is not None and fits_still:
+                page = stored
+            else:
+                _declare_full_colour(directory, page, samples.layout)
+                warnings.append(OUTGROWN)
+        elif samples.peak and not fits_still:
+            warnings.append(widened(samples.peak.bit_length()))
+            directory.put(Code.BITS, SHORT, *[8] * channels)
+            flip = tuple(255 * bool(bits) for bits in samples.flip)
+            samples = replace(samples, peak=None, flip=flip)
+        elif page.dtype.kind == "f":
+            # 24-bit floats are read as 32-bit ones.
+            directory.put(Code.BITS, SHORT, *[8 * page.itemsize] * channels)
+        fits.append((page, samples))
+    return fits, warnings

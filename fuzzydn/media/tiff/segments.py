@@ -18,18 +18,20 @@ if TYPE_CHECKING:
     from fuzzydn.media.jpeg.segments import Stream
 
 Box = tuple[slice, slice, slice]
-NONE, JPEG, DEFLATE = 1, 7, 8
+NONE, GROUP_3, OLD_JPEG, JPEG, DEFLATE, PACKBITS = 1, 3, 6, 7, 8, 32773
+PREDICTED = (5, DEFLATE, 32946, 34925, 34926, 50000, 50013)
+"""LZW, Deflate, LZMA and Zstandard. With any other compression, libtiff ignores a predictor."""
 _LARGEST_STRIP = 1 << 22
 _USUAL_STRIP = 1 << 18
-_FAX = {2: "tiff_ccitt", 3: "group3", 4: "group4"}
+FAX = {2: "tiff_ccitt", 3: "group3", 4: "group4"}
 _FAX_OPTIONS = (292, 293)
-_OLD_JPEG_TAGS = range(512, 522)
+OLD_JPEG_TAGS = range(512, 522)
 _LERC_PARAMETERS = 50674
 _BYTE_CODECS: dict[int, Callable[[Page], Any]] = {
     NONE: lambda rows: rows.reshape(-1).data,
     5: lambda rows: imagecodecs.lzw_encode(rows),
     DEFLATE: lambda rows: imagecodecs.deflate_encode(rows, level=3),
-    32773: lambda rows: imagecodecs.packbits_encode(rows, axis=-1),
+    PACKBITS: lambda rows: imagecodecs.packbits_encode(rows, axis=-1),
     32946: lambda rows: imagecodecs.deflate_encode(rows, level=3),
     34925: lambda rows: imagecodecs.lzma_encode(rows, level=1),
     50000: lambda rows: imagecodecs.zstd_encode(rows),
@@ -40,8 +42,8 @@ _PICTURE_CODECS: dict[int, Callable[[Page], Any]] = {
     50001: lambda part: imagecodecs.webp_encode(part, lossless=True),
     50002: lambda part: imagecodecs.jpegxl_encode(part, lossless=True),
 }
-_DIFFERENCES = {2: 1, 34892: 2, 34893: 4}
-_FLOAT_DIFFERENCES = {3: 1, 34894: 2, 34895: 4}
+DIFFERENCES = {2: 1, 34892: 2, 34893: 4}
+FLOAT_DIFFERENCES = {3: 1, 34894: 2, 34895: 4}
 
 
 def place_codes(directory: Directory) -> tuple[int, int]:
@@ -61,6 +63,25 @@ def segment_shape(directory: Directory) -> tuple[int, int, int]:
     height = directory.number(Code.HEIGHT)
     rows = min(directory.number(Code.ROWS_PER_STRIP) or height, height)
     return rows, directory.number(Code.WIDTH), channels
+
+
+def plain_bytes(directory: Directory) -> int:
+    """The size of the page's pixels without compression."""
+    channels = segment_shape(directory)[2] or 1
+    row = -(-directory.number(Code.WIDTH) * channels * directory.number(Code.BITS, 1) // 8)
+    return directory.number(Code.CHANNELS, 1) // channels * directory.number(Code.HEIGHT) * row
+
+
+def boxes(page_shape: tuple[int, ...], segment: tuple[int, int, int]) -> list[Box]:
+    """The rectangles of a page's segments, in the order of their offsets."""
+    height, width, count = page_shape
+    rows, columns, channels = segment
+    return [
+        (slice(top, top + rows), slice(left, left + columns), slice(first, first + channels))
+        for first in range(0, count, channels)
+        for top in range(0, height, rows)
+        for left in range(0, width, columns)
+    ]
 
 
 def _fax(part: Page, name: str) -> bytes:
@@ -88,7 +109,7 @@ class Cutter:
         self._page, self._samples, self._order = np.atleast_3d(page), samples, directory.order
         self._bits = directory.number(Code.BITS, 1)
         self._tiled = Code.TILE_WIDTH in directory.tags
-        directory.drop(Code.FILL_ORDER, Code.JPEG_TABLES, *_FAX_OPTIONS, *_OLD_JPEG_TAGS)
+        directory.drop(Code.FILL_ORDER, Code.JPEG_TABLES, *_FAX_OPTIONS, *OLD_JPEG_TAGS)
         self._encode = self._chosen_codec(directory, jpeg, quality)
         self._predictor = directory.number(Code.PREDICTOR, 1)
         rows, columns, channels = segment_shape(directory)
@@ -105,10 +126,10 @@ class Cutter:
         self, directory: Directory, jpeg: "Stream | None", quality: int | None
     ) -> Callable[[Page], Any]:
         compression = directory.number(Code.COMPRESSION, NONE)
-        if self._bits != 8 * self._page.itemsize:
+        if self._bits != 8 * self._page.itemsize or compression not in PREDICTED:
             directory.drop(Code.PREDICTOR)
-        if compression in _FAX and self._bits == 1:
-            return partial(_fax, name=_FAX[compression])
+        if compression in FAX and self._bits == 1:
+            return partial(_fax, name=FAX[compression])
         if compression in _PICTURE_CODECS and self._bits in (8, 16):
             return _PICTURE_CODECS[compression]
         if compression in JPEG_COMPRESSIONS:
@@ -131,25 +152,17 @@ class Cutter:
         """The bytes of each row, after the predictor."""
         if self._bits != 8 * part.itemsize:
             return packed(part.reshape(len(part), -1), self._bits)
-        if self._predictor in _FLOAT_DIFFERENCES:
-            distance = _FLOAT_DIFFERENCES[self._predictor]
+        if self._predictor in FLOAT_DIFFERENCES:
+            distance = FLOAT_DIFFERENCES[self._predictor]
             part = imagecodecs.floatpred_encode(part, axis=-2, dist=distance)
         else:
-            if self._predictor in _DIFFERENCES:
-                part = imagecodecs.delta_encode(part, axis=-2, dist=_DIFFERENCES[self._predictor])
+            if self._predictor in DIFFERENCES:
+                part = imagecodecs.delta_encode(part, axis=-2, dist=DIFFERENCES[self._predictor])
             part = part.astype(self._order + part.dtype.str[1:], copy=False)
         return part.reshape(len(part), -1).view(np.uint8)
 
     def boxes(self) -> list[Box]:
-        """The segments in the order of their offsets."""
-        height, width, count = self._page.shape
-        rows, columns, channels = self._shape
-        return [
-            (slice(top, top + rows), slice(left, left + columns), slice(first, first + channels))
-            for first in range(0, count, channels)
-            for top in range(0, height, rows)
-            for left in range(0, width, columns)
-        ]
+        return boxes(self._page.shape, self._shape)
 
     def encoded(self, box: Box) -> bytes:
         part = self._samples.stored(self._page[box[:2]])[..., box[2]]

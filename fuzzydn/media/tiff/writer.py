@@ -45,7 +45,7 @@ def _new_file(picture: Picture) -> tuple[TiffFile, list[str]]:
         directory.put(Code.PREDICTOR, SHORT, 3 if page.dtype.kind == "f" else 2)
         declare(directory, page, layout, model)
         directories.append(directory)
-        pages[directory.offset] = PageNotes(Samples(layout, model))
+        pages[directory.offset] = PageNotes([Samples(layout, model)])
     return TiffFile(Dialect(shared.order, big=False), directories, pages), warnings
 
 
@@ -69,26 +69,27 @@ def _encoded(task: list[Work]) -> Written:
 def _planned(
     picture: Picture, source: TiffFile, directories: list[Directory], quality: int | None
 ) -> tuple[list[Work], list[str]]:
+    listed = [
+        (directory, notes, index)
+        for directory in tree(directories)
+        if (notes := source.pages.get(directory.offset))
+        for index in range(len(notes.samples))
+    ]
+    given = [(directory, notes.samples[index]) for directory, notes, index in listed]
+    fits, warnings = fitted(picture.pages, given)
     work: list[Work] = []
-    warnings, pages = [], iter(picture.pages)
-    for directory in tree(directories):
-        if (notes := source.pages.get(directory.offset)) is None:
-            continue
-        for index in range(notes.pages):
-            page, samples, changes = fitted(directory, next(pages), notes.samples)
-            cutter = Cutter(directory, page, samples, notes.jpeg, quality)
-            work += [(None if index else directory, cutter, box) for box in cutter.boxes()]
-            warnings += changes + cutter.warnings
+    for (directory, notes, index), (page, samples) in zip(listed, fits, strict=True):
+        cutter = Cutter(directory, page, samples, notes.jpeg, quality)
+        work += [(None if index else directory, cutter, box) for box in cutter.boxes()]
+        warnings += cutter.warnings
     return work, warnings
 
 
 def _source_warnings(source: TiffFile) -> list[str]:
-    warnings = []
+    warnings = list(source.warnings)
     copied = (part for part in tree(source.directories) if part.offset in source.copies)
     if any(part.number(Code.SUBFILE_TYPE) & 5 == 1 for part in copied):
         warnings.append("Its thumbnails or overviews are copied as they are; rebuild them.")
-    if source.lost_tags:
-        warnings.append("Its EXIF or GPS tags are damaged and are left out.")
     if _MICRO_MANAGER in source.directories[0].tags:
         warnings.append("Micro-Manager's own index is left out; the OME and ImageJ tags are kept.")
     return warnings
