@@ -13,7 +13,7 @@ from fuzzydn.media.palette import OUTGROWN, Palette
 from fuzzydn.media.picture import Metadata, Page, Picture, channel_count, row_bands
 from fuzzydn.media.samples import packed, read_exactly, read_into, require_bytes, unpacked
 
-_FILE_HEADER, _OLD_INFO, _INFO, _INFO_V5 = 14, 12, 40, 124
+_FILE_HEADER, _OLD_INFO, _INFO, _OS2_INFO, _INFO_V5 = 14, 12, 40, 64, 124
 _PLAIN, _RUNS_8, _RUNS_4, _MASKED = range(4)
 _BGRA_MASKS = (0xFF0000, 0xFF00, 0xFF, 0xFF000000)
 _EMBEDDED_PROFILE, _SRGB = b"DEBM", b"BGRs"
@@ -36,14 +36,20 @@ class Header(NamedTuple):
 
 @dataclass(frozen=True)
 class BmpFile:
+    """`padding` is the fourth byte of each pixel, where the header gives it no meaning."""
+
     bits: int
     per_metre: tuple[int, int]
     icc: bytes
     palette: Palette | None = None
+    padding: Page | None = None
 
     def metadata(self) -> Metadata:
         across, down = (round(dots * _METRES_PER_INCH) for dots in self.per_metre)
-        return Metadata(icc=self.icc, dpi=(across, down) if min(across, down) > 0 else None)
+        dpi = (across, down) if min(across, down) > 0 else None
+        varies = self.padding is not None and self.padding.min() < self.padding.max()
+        others = ("spare fourth channel (which a few programs take for alpha)",) if varies else ()
+        return Metadata(icc=self.icc, dpi=dpi, others=others)
 
 
 def _read_header(file: IO[bytes]) -> Header:
@@ -58,7 +64,7 @@ def _read_header(file: IO[bytes]) -> Header:
     if size == _INFO and compression == _MASKED:
         info += read_exactly(file, 12, "its header")
     info = info.ljust(_INFO_V5, b"\0")
-    masks = struct.unpack_from("<4I", info, _INFO) if compression == _MASKED else ()
+    masks = struct.unpack_from("<4I", info, _INFO) if size != _OS2_INFO else ()
     profile = struct.unpack_from("<II", info, 112) if info[56:60] == _EMBEDDED_PROFILE else (0, 0)
     shape = (width, abs(height), height < 0, bits)
     return Header(size, pixels_at, *shape, compression, (across, down), colours, masks, profile)
@@ -121,11 +127,13 @@ def read(file: IO[bytes], max_pixels: int) -> Picture:
     if header.compression > _MASKED:
         raise FuzzydnError("fuzzydn does not read this BMP's compression. Convert it to PNG first.")
     is_plain = header.compression == _PLAIN and header.bits in (1, 2, 4, 8, 24, 32)
+    padding = None
     if is_plain or (header.bits, header.masks) == (32, _BGRA_MASKS):
         page = _plain_rows(file, header)
-        # Without masks, the fourth byte is alpha for some writers and zero padding for the others.
-        if is_plain and header.bits == 32 and not page[..., 3].any():
-            page = np.ascontiguousarray(page[..., :3])
+        # The fourth byte is alpha only if a mask says so. Otherwise it holds any leftovers.
+        declared = header.masks[3:] == _BGRA_MASKS[3:]
+        if is_plain and header.bits == 32 and not (declared and page[..., 3].any()):
+            page, padding = np.ascontiguousarray(page[..., :3]), page[..., 3].copy()
     else:
         page = _by_pillow(file, header)
     palette = None
@@ -140,7 +148,7 @@ def read(file: IO[bytes], max_pixels: int) -> Picture:
         page = page[..., 0] if page.dtype == np.bool_ else page
     file.seek(_FILE_HEADER + header.profile[0])
     icc = read_exactly(file, header.profile[1], "its colour profile")
-    notes = BmpFile(header.bits, header.per_metre, icc, palette)
+    notes = BmpFile(header.bits, header.per_metre, icc, palette, padding)
     return Picture([page], Layout.usual(page), "bmp", notes)
 
 
@@ -157,7 +165,8 @@ def _headers(page: Page, bits: int, colours: Page, notes: BmpFile) -> bytes:
     data += struct.pack("<iiI4x", *notes.per_metre, len(colours))
     if size == _INFO_V5:
         space, profile_at = (_EMBEDDED_PROFILE, end - _FILE_HEADER) if notes.icc else (_SRGB, 0)
-        data += struct.pack("<4I4s48xIII4x", *_BGRA_MASKS, space, 4, profile_at, len(notes.icc))
+        masks = _BGRA_MASKS if alpha else (0, 0, 0, 0)
+        data += struct.pack("<4I4s48xIII4x", *masks, space, 4, profile_at, len(notes.icc))
     return data + np.pad(colours[:, ::-1], ((0, 0), (0, 1))).astype(np.uint8).tobytes()
 
 
@@ -184,11 +193,14 @@ def write(picture: Picture, stream: IO[bytes], quality: int | None) -> list[str]
         warnings.append("Its 16-bit pixels are stored with 24 bits.")
     stream.write(_headers(page, bits, colours, notes))
     channels, step = channel_count(page), bits // 8
-    for source in (page[::-1][band] for band in row_bands(page)):
+    for band in row_bands(page):
+        source = page[::-1][band]
         rows = np.zeros((len(source), _stride(page.shape[1], bits)), np.uint8)
         if channels > 1:
             for channel, place in enumerate((2, 1, 0, 3)[:channels]):
                 rows[:, place : page.shape[1] * step : step] = source[..., channel]
+            if notes.padding is not None:
+                rows[:, 3::4] = notes.padding[::-1][band]
         else:
             source = packed(source, bits) if bits < 8 else source
             rows[:, : source.shape[1]] = source

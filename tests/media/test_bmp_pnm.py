@@ -32,8 +32,10 @@ def test_bmp_comes_back_in_its_mode(mode, width):
 
 def test_bmp_keeps_alpha():
     page = noise((5, 7, 4))
-    for data in (saved(page, "BMP"), support.written(Picture.from_arrays(page), "bmp")[0]):
-        np.testing.assert_array_equal(opened(silently_rewritten(data)), page)
+    data = support.written(Picture.from_arrays(page), "bmp")[0]
+    np.testing.assert_array_equal(opened(silently_rewritten(data)), page)
+    # Pillow writes its alpha without a mask, and does not show it again. The bytes stay.
+    assert silently_rewritten(saved(page, "BMP"))[54:] == saved(page, "BMP")[54:]
 
 
 def made_bmp(width, height, bits, pixels, compression=0, table=b""):
@@ -62,6 +64,16 @@ def test_other_kinds_of_bmp_show_the_same_afterwards(data):
     result, warnings = rewritten(data)
     np.testing.assert_array_equal(opened(result).convert("RGBA"), opened(data).convert("RGBA"))
     assert bool(warnings) == (data[28] == 16) == (result[28] != data[28])
+
+
+def test_a_fourth_byte_without_a_mask_is_not_alpha_and_is_kept():
+    pixels = noise((2, 3, 4))
+    data = made_bmp(3, 2, 32, pixels.tobytes())
+    np.testing.assert_array_equal(read_picture(data).pages[0], pixels[::-1, :, 2::-1])
+    result = silently_rewritten(data)
+    assert result.endswith(pixels.tobytes()) and opened(result).mode == "RGB"
+    converted, warnings = rewritten(data, "png")
+    assert opened(converted).mode == "RGB" and "fourth channel" in warnings[0]
 
 
 def test_a_cut_run_length_bmp_is_refused():
