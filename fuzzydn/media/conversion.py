@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.layout import Layout
-from fuzzydn.media import colours
+from fuzzydn.media import colours, xmp
 from fuzzydn.media.formats import title
 from fuzzydn.media.picture import Metadata, Model, Page, Picture, channel_count
 
@@ -148,7 +148,8 @@ class _Conversion:
 
     def metadata(self, page: Page, layout: Layout) -> Metadata:
         """What the target keeps of the metadata, given the first page as it will be written."""
-        kept, held = self._metadata, self._capacity.metadata.split()
+        kept = replace(self._metadata, xmp=xmp.without_attachments(self._metadata.xmp))
+        held = self._capacity.metadata.split()
         lost = [name for key, name in _NAMES.items() if getattr(kept, key) and key not in held]
         space, fitting = kept.icc[16:20], _PROFILE_SPACES.get(channel_count(page) - layout.alpha)
         if "icc" in held and space in _PROFILE_SPACES.values() and space != fitting:
