@@ -2,23 +2,33 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from fuzzydn.api.arguments import GivenPicture, on_threads
 from fuzzydn.methods.auto.inspection import inspect_image
 
 
-def estimate_noise(image: ArrayLike) -> dict[str, Any]:
+def estimate_noise(
+    image: ArrayLike, *, channel_axis: int | None = -1, jobs: int | None = None
+) -> dict[str, Any]:
     """Measure the noise of one picture, as `fuzzydn inspect` does.
 
+    Use it to sort pictures by their noise, or to find a `sigma` for a whole series. `denoise`
+    measures for itself, so there is no need to call this first.
+
     Args:
-        image: as for `denoise`.
+        image: as for `denoise`. Under about 64 x 64 there is too little to measure well.
+        channel_axis: as for `denoise`. The figures of planes that are filtered apart are averaged.
+        jobs: as for `denoise`.
 
     Returns:
         `noise`: `"none"`, or the kinds found, joined by `+`: `salt-pepper` or `impulse`, and
         `gaussian`, `signal-dependent` or `correlated`. `impulse_density`: the share of samples
         hit. `sigma`: the grain's standard deviation on the 0-255 scale. `plan`: what `auto` would
         do, in words.
+
+        Every photograph has some grain, so `sigma` may be above 0 where `noise` is `"none"`. Test
+        `noise` to learn whether `denoise` would change the picture.
 
     Raises:
         UsageError: for a wrong shape or type.
@@ -30,4 +40,6 @@ def estimate_noise(image: ArrayLike) -> dict[str, Any]:
         >>> found["noise"], round(found["sigma"])
         ('gaussian', 12)
     """
-    return inspect_image(np.asarray(image))
+    given = GivenPicture(image, channel_axis)
+    with on_threads(jobs):
+        return inspect_image(given.array, given.layout)

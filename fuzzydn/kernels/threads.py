@@ -3,8 +3,10 @@
 import math
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -39,8 +41,30 @@ def usable_cores() -> int:
     return int(min(len(affinity(0)) if affinity else os.cpu_count() or 1, _container_cores()))
 
 
+class OwnThreads:
+    """Threads for one call from Python, which must not set the count for the whole process."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        # The caller is one of them. The pool starts a thread only when it has work for it.
+        self.pool = ThreadPoolExecutor(max(count - 1, 1), "fuzzydn", _own.set, (self,))
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Within this, work of the calling thread goes to these threads, however deeply nested."""
+        token = _own.set(self)
+        try:
+            yield
+        finally:
+            _own.reset(token)
+
+
+_own: ContextVar[OwnThreads | None] = ContextVar("own_threads", default=None)
+
+
 def jobs() -> int:
-    return _jobs or usable_cores()
+    own = _own.get()
+    return own.count if own else _jobs or usable_cores()
 
 
 def set_jobs(count: int | None) -> None:
@@ -53,6 +77,8 @@ def set_jobs(count: int | None) -> None:
 
 def submit(work: Callable[[], Result]) -> Future[Result]:
     global _pool
+    if own := _own.get():
+        return own.pool.submit(work)
     with _lock:
         _pool = _pool or ThreadPoolExecutor(jobs(), thread_name_prefix="fuzzydn")
         return _pool.submit(work)
