@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks.section import MET, MISSED, Section, table
+from benchmarks.section import Section, link
 
 PARTS = (
     *("quality", "peers", "speed", "video", "hd-video", "folders"),
@@ -17,8 +17,10 @@ _SECTION = re.compile(r"<!-- part: (\S+) -->\n(.*?)(?=\n<!-- part: |\Z)", re.DOT
 _INTRODUCTION = """# Benchmarks
 
 Every figure here is written by one command, which runs fuzzydn and its peers on the same inputs
-and the same cores. Speed targets are ratios within one run, since seconds depend on the machine.
+and the same cores. Go by the ratios, since seconds depend on the machine.
 [Paper against product](papers.md) comes from the same command.
+
+`auto` was tuned on these same pictures and clips, so expect somewhat less on your own.
 
 ```text
 pip install '.[benchmark]'
@@ -60,16 +62,9 @@ def provenance(part: str, quick: bool) -> str:
     )
 
 
-def _overview(sections: dict[str, str]) -> str:
-    rows = []
-    for text in sections.values():
-        title = text.splitlines()[0].removeprefix("## ")
-        anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
-        met = text.count(f"| {MET} |")
-        missed = [line.split(" | ")[0][2:] for line in text.splitlines() if f"| {MISSED} |" in line]
-        count = f"{met} of {met + len(missed)}" if met or missed else None
-        rows.append([f"[{title}](#{anchor})", count, "; ".join(missed) or None])
-    return table(["section", "targets met", "missed"], rows)
+def _contents(sections: dict[str, str]) -> str:
+    titles = (text.splitlines()[0].removeprefix("## ") for text in sections.values())
+    return "\n".join(f"- {link(title)}" for title in titles)
 
 
 def save(docs: Path, part: str, section: Section, origin: str) -> None:
@@ -86,4 +81,4 @@ def save(docs: Path, part: str, section: Section, origin: str) -> None:
     found[part] = text
     sections = {name: found[name] for name in PARTS if name in found}
     marked = [f"<!-- part: {name} -->\n{text}" for name, text in sections.items()]
-    page.write_text("\n".join([_INTRODUCTION, _overview(sections), "", *marked]), encoding="utf-8")
+    page.write_text("\n".join([_INTRODUCTION, _contents(sections), "", *marked]), encoding="utf-8")

@@ -1,10 +1,9 @@
-"""What a part hands back: targets, tables and words, as Markdown."""
+"""What a part hands back: figures, tables and words, as Markdown."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
-
-MET, MISSED = "met", "**missed**"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -18,13 +17,23 @@ def _cell(value: object) -> str:
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
+def link(title: str) -> str:
+    """To the heading of that name on the same page."""
+    anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+    return f"[{title}](#{anchor})"
+
+
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.2f} s"
 
 
 @dataclass(frozen=True)
 class Target:
-    """`basis` holds the figures that `measured` comes from."""
+    """A figure, and the goal that decides the command's exit status.
+
+    `basis` holds what `measured` comes from. A page names the goal only if it is missed. It leaves
+    out a target that is not `listed`, since another table has the figure, unless that is missed.
+    """
 
     name: str
     measured: float
@@ -32,6 +41,7 @@ class Target:
     goal: float
     unit: str
     basis: str = ""
+    listed: bool = True
 
     @property
     def met(self) -> bool:
@@ -39,8 +49,9 @@ class Target:
 
     def cells(self) -> list[str]:
         measured = f"{self.measured:.2f}".removesuffix(".00")
-        goal = f"{self.side} {round(self.goal, 2):g} {self.unit}"
-        return [self.name, goal, measured, MET if self.met else MISSED, self.basis]
+        shown = "unchanged" if measured == "inf" else f"{measured} {self.unit}"
+        miss = "" if self.met else f"**missed**: the aim is {self.side} {round(self.goal, 2):g}"
+        return [self.name, shown, "; ".join(filter(None, (self.basis, miss)))]
 
 
 def faster(name: str, own: float, peer: float, goal: float) -> Target:
@@ -63,6 +74,6 @@ class Section:
     images: dict[str, bytes] = field(default_factory=dict)
 
     def markdown(self) -> str:
-        headings = ["target", "goal", "measured", "result", "from"]
-        targets = [table(headings, map(Target.cells, self.targets))] if self.targets else []
+        rows = [target.cells() for target in self.targets if target.listed or not target.met]
+        targets = [table(["measure", "result", "from"], rows)] if rows else []
         return "\n\n".join([f"## {self.title}", *self.blocks, *targets]) + "\n"

@@ -1,6 +1,7 @@
 # The form of this file is described in inrc.yaml.
 title: CFAF
 source: "V. Gregori, S. Morillas, B. Roig and A. Sapena, Fuzzy averaging filter for impulse noise reduction in colour images with a correction step, 2018"
+stand_ins: true
 defaults: {method: cfaf, seeds: 6}
 rows:
   - pictures: &six [classic/baboon.png, classic/lena.png, classic/parrots.png, classic/peppers.png, kodak/kodim05.png, kodak/kodim21.png]

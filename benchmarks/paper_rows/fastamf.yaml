@@ -1,6 +1,7 @@
 # The form of this file is described in inrc.yaml.
 title: FASTAMF
 source: "L. Malinski and B. Smolka, Self-tuning fast adaptive algorithm for impulsive noise suppression in color images, 2019"
+stand_ins: true
 defaults: {method: fastamf, seeds: 6}
 rows:
   - {pictures: kodak/kodim03.png, noise: "cpri:10%", set: {threshold: 60}, paper: 40.09, reference: 39.81}
@@ -35,6 +36,12 @@ remarks:
     here are those of Table 8 for its smooth picture 8, set beside kodim03, and for its detailed
     picture 7, set beside kodim13. In both, tuning gains on the smooth picture and loses a little on
     the detailed one.
+departures:
+  - >-
+    The paper has no rule for grey. One channel's difference runs smaller than the largest of three,
+    so for a grey picture fuzzydn doubles the score before it meets the threshold, which halves the
+    threshold in effect. The factor is ours. Without it the reference loses about 4 dB on the two
+    grey rows.
 misprints:
   - >-
     Table 4, which maps density to threshold, has lost its heading for 15%, so the later thresholds

@@ -21,9 +21,9 @@ rows:
   - {pictures: kodak/kodim05.png, noise: "gaussian:20", preset: paper, reference: 27.52}
   - {pictures: classic/baboon.png, noise: "gaussian:5", reference: 29.92, note: "fur reads as noise"}
   - {pictures: classic/lena_grey.png, noise: "gaussian:20", set: {sigma: 20}, reference: 27.96}
-remarks:
+departures:
   - >-
-    The defaults for `reach` and `gate` were chosen on these same pictures.
+    The parameters `reach` and `gate` are ours, and their defaults were chosen on these same pictures.
 misprints:
   - >-
     Equation 5.8 adds its correction where it must subtract it. As printed, it blurs the brightness

@@ -32,7 +32,7 @@ rows:
   - {pictures: kodak/kodim15.png, noise: [], seeds: 1, reference: 41.11}
   - {pictures: kodak/kodim13.png, noise: [], seeds: 1, reference: 31.95}
   - {pictures: kodak/kodim13.png, noise: [], seeds: 1, set: {mode: fixed}, reference: 34.98}
-remarks:
+departures:
   - >-
     Three things are ours. Diagonal neighbours weigh a quarter in a repair. An area that really is
     black or white is kept, where the thesis repairs all of it. A level counts as a noise value

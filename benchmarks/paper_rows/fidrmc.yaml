@@ -29,11 +29,12 @@ rows:
   - {pictures: kodak/kodim13.png, noise: [], seeds: 1, border: 0, reference: 38.87}
 remarks:
   - >-
-    Random impulses are found with a pass of FRINR. The detector that the thesis describes stays
-    at least 3 dB under the thesis's own figure for House at 5%.
-  - >-
     The top row of our copy of House has no green, and the filter repairs it, so a border of one
     pixel is left out of the score.
+departures:
+  - >-
+    Random impulses are found with a pass of FRINR. The detector that the thesis describes stays
+    at least 3 dB under the thesis's own figure for House at 5%.
 misprints:
   - >-
     The colour tables of chapter 7 give nominal densities: 5, 10, 30 and 50% hit 4.9, 9.5, 25.9

@@ -28,7 +28,7 @@ rows:
   - {pictures: classic/cameraman_grey.png, noise: [], seeds: 1, reference: 34.36}
   - {pictures: kodak/kodim15.png, noise: [], seeds: 1, reference: 41.11}
   - {pictures: kodak/kodim13.png, noise: [], seeds: 1, reference: 30.46}
-remarks:
+departures:
   - >-
     The thesis describes one pass, but its figures for dense noise take several. fuzzydn repeats
     the pass until it moves few samples by more than 20 levels: under 3% of them in the first

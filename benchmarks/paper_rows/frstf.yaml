@@ -1,6 +1,7 @@
 # The form of this file is described in inrc.yaml.
 title: FRSTF
 source: S. Schulte, doctoral thesis, Ghent University, sections 6.2 to 6.5
+stand_ins: true
 defaults: {method: frstf}
 rows:
   - {clip: video/street.mkv, frames: 60, noise: "gaussian:10", set: {sigma: 10, spatial: 0}, paper: 32.4, reference: 36.44, note: temporal filter only}
@@ -15,6 +16,7 @@ remarks:
   - >-
     The thesis measures on Salesman, which is not available, so its figures are only a guide. The
     defaults were chosen on the two clips here.
+departures:
   - >-
     By default there is one sigma for each frame. The thesis's map of sigma rests on nine samples
     and reads low, which sets off false motion; `local` turns a corrected map on.

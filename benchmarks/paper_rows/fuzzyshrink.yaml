@@ -31,7 +31,7 @@ rows:
   - {pictures: classic/plane.png, noise: "gaussian:20", set: {sigma: 20}, reference: 32.78}
   - {pictures: classic/lena.png, noise: "gaussian:20", set: {sigma: 20}, reference: 32.31}
   - {pictures: kodak/kodim05.png, noise: "gaussian:20", set: {sigma: 20}, reference: 29.8}
-remarks:
+departures:
   - >-
     The thesis shrinks R, G and B one by one. By default fuzzydn shrinks brightness and two colour
     differences, which gains most on detailed pictures; `colour: rgb` gives the thesis's way.

@@ -24,7 +24,7 @@ rows:
   - {pictures: classic/baboon.png, noise: [], seeds: 1, border: 0, reference: 25.87}
   - {pictures: kodak/kodim15.png, noise: [], seeds: 1, border: 0, reference: 36.60}
   - {pictures: kodak/kodim13.png, noise: [], seeds: 1, border: 0, reference: 38.87}
-remarks:
+departures:
   - >-
     Fixed values are searched for as in FIDRM, because the thesis's own search misses sparse noise
     and takes highlights for noise. The repair is FIDRMC's, so the two methods agree on

@@ -14,7 +14,8 @@
 #   paper      the published figure; leave it out where there is none
 #   reference  the figure of a plain reference implementation, which the product must reach
 #   note       a few words, shown beside the row
-# `remarks`, `misprints` and `shortfalls` are lists of Markdown paragraphs for docs/papers.md.
+# `remarks`, `departures`, `misprints` and `shortfalls` are lists of Markdown paragraphs for
+# docs/papers.md. `stand_ins: true` says that the paper's own pictures were not to be had.
 title: INRC
 source: S. Schulte, doctoral thesis, Ghent University, sections 3.4 and 3.5
 defaults: {method: inrc, seeds: 3}
@@ -29,7 +30,7 @@ rows:
   - {pictures: classic/baboon.png, noise: "random:30%", paper: 24.24, reference: 22.63}
   - {pictures: classic/parrots.png, noise: "random:5%", set: {steps: 2}, reference: 36.62}
   - {pictures: classic/parrots.png, noise: "random:20%", set: {steps: 1}, reference: 29.56}
-remarks:
+departures:
   - >-
     The thesis reports one pass or two, whichever scores higher against the clean picture.
     fuzzydn has no clean picture, so it runs the second pass when the first moved more than 8% of
@@ -43,5 +44,6 @@ misprints:
     fuzzydn weights the pixels that the candidate is compared with.
 shortfalls:
   - >-
-    Baboon stays about 2 dB below the thesis. Its copy of the picture is probably smoother: the
-    unfiltered row differs too, and a JPEG copy closes the gap.
+    On Baboon the thesis's figures are not reproduced: all three rows are 1.6 to 2.1 dB below. The
+    cause is not proven. Its copy of the picture may be smoother, since the unfiltered row differs
+    too, and a JPEG copy closes the gap.

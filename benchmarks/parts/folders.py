@@ -68,5 +68,5 @@ def run(bench: Bench) -> Section:
         mogrify = _mogrify_seconds(specked_sample, emptied()) * scaling
         section.targets.append(faster("`-m inrc`, against `mogrify -median 3`", inrc, mogrify, 3))
     else:
-        section.blocks.append("ImageMagick is not installed, so its target was not measured.")
+        section.blocks.append("ImageMagick is not installed, so it was not measured.")
     return section

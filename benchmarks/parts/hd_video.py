@@ -55,7 +55,12 @@ def run(bench: Bench) -> Section:
         faster("the default, against `nlmeans`", seconds["balanced"], seconds[nlmeans], 10),
         faster("`--effort fast`, against `hqdn3d`", seconds["fast"], seconds[hqdn3d], 0.5),
         Target(
-            "`--effort fast`, PSNR against `hqdn3d`", psnr["fast"], "at least", psnr[hqdn3d], "dB"
+            "`--effort fast`, PSNR against `hqdn3d`",
+            psnr["fast"],
+            "at least",
+            psnr[hqdn3d],
+            "dB",
+            listed=False,
         ),
         no_longer("ten times the frames", default.seconds, brief.seconds, 11),
         Target("peak memory at 1080p", default.peak_mib, "at most", 600, "MiB"),

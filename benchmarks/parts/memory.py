@@ -12,7 +12,7 @@ CASES = ((30, f"{GRAIN}+{IMPULSES}", "png"), (30, GRAIN, "jpg"), (300, GRAIN, "t
 def run(bench: Bench) -> Section:
     text = (
         "The peak resident memory of `fuzzydn denoise`, with the default method, on one RGB"
-        f" picture. The goal is {BASE_MIB} MiB plus {COPIES} times the decoded picture."
+        " picture."
     )
     section = Section("Memory", [text])
     for megapixels, noise, suffix in CASES:

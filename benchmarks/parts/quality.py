@@ -98,13 +98,20 @@ def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
         lead = f"{np.subtract(own['balanced'], rival).min():+.2f}"
         figures = [mean_psnr(clean, noisy), fast, balanced, best, other]
         rows.append([case.name, *figures, f"`{name}`", lead])
-        basis = "" if case.goal else f"the goal is `{name}`'s score"
+        goal = case.goal or other
         section.targets.append(
-            Target(f"`best`, {case.name}", best, "at least", case.goal or other, "dB", basis)
+            Target(f"`best`, {case.name}", best, "at least", goal, "dB", listed=False)
         )
         if case.noise == CAMERA:
             section.targets.append(
-                Target(f"`balanced`, {CAMERA}", balanced, "at least", CAMERA_BALANCED, "dB")
+                Target(
+                    f"`balanced`, {CAMERA}",
+                    balanced,
+                    "at least",
+                    CAMERA_BALANCED,
+                    "dB",
+                    listed=False,
+                )
             )
         gaps[case.has_impulses].append((best - balanced, case.name))
     headings = ["noise", "noisy", *EFFORTS, "best other", "which", "default's least lead"]
@@ -112,7 +119,9 @@ def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
     for impulses, kind, goal in ((True, "impulses", IMPULSE_GAP), (False, "grain", GRAIN_GAP)):
         gap, worst = max(gaps[impulses])
         name = f"`balanced` below `best` on {kind}"
-        section.targets.append(Target(name, gap, "at most", goal, "dB", f"worst: {worst}"))
+        section.targets.append(
+            Target(name, gap, "at most", goal, "dB", f"worst: {worst}", listed=False)
+        )
 
 
 def _sparse_impulses(kodak: list[Image], noise: str) -> Target:
@@ -132,7 +141,7 @@ def _clean_pictures(kodak: list[Image]) -> list[Target]:
     close = 100 * fmean(distance >= 45 for distance in distances)
     return [
         Target("clean pictures: the most changed", min(distances), "at least", 38, "dB", same),
-        Target("clean pictures at 45 dB or more", close, "at least", 75, "%"),
+        Target("clean pictures at 45 dB or more", close, "at least", 75, "%", listed=False),
     ]
 
 

@@ -51,7 +51,7 @@ def _add_filters(noisy: dict[str, Image], medians: dict[str, float], section: Se
     own = _seconds(noisy[IMPULSES], "median")
     winner = "OpenCV wins" if opencv < own else "fuzzydn wins"
     section.blocks += [
-        table(["without a target", "noise", "time", "times as fast as SciPy's median"], others),
+        table(["filter", "noise", "time", "times as fast as SciPy's median"], others),
         f"On the plain 3 x 3 median {winner}: {duration(opencv)} for OpenCV, {duration(own)} here.",
     ]
 

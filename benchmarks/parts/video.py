@@ -39,15 +39,16 @@ def run(bench: Bench) -> Section:
                 wins += [f"`{name}` in {metric} on {case}" for name in ahead]
             peer = max(filters, key=psnr.__getitem__)
             basis = f"{psnr['balanced'] - psnr[peer]:+.2f} dB against `{peer}`, the best peer"
-            section.targets.append(Target(case, psnr["balanced"], "at least", goal, "dB", basis))
+            section.targets.append(
+                Target(case, psnr["balanced"], "at least", goal, "dB", basis, listed=False)
+            )
         harm = mean_psnr(clean, denoised_luma(clean, "auto"))
         section.targets.append(Target(f"clean {clip}, from its input", harm, "at least", 45, "dB"))
     section.blocks += [
         "Luma PSNR / PTSDNR in dB, as means over frames, with Gaussian noise. PTSDNR measures how"
         " truly the picture changes from frame to frame, so flicker lowers it. The clips are street"
         " (60 frames), carphone (120) and bikes (60, at 320 x 136). The first three columns are"
-        " `auto` at each `--effort`; it and `frstf` are told nothing. The targets are the"
-        " default's.",
+        " `auto` at each `--effort`; it and `frstf` are told nothing.",
         table(["clip", *OWN, *video_peers.NAMES], rows),
         f"Ahead of the default: {'; '.join(wins) or 'no peer, in either metric'}.",
         "ffmpeg's strengths are searched for the highest PSNR in each case, with the clean clip at"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.pages import save
-from benchmarks.parts.papers import ROWS, read_rows
+from benchmarks.papers_page import ROWS, Filter, Result, Row, papers_section, read_rows
 from benchmarks.section import Section, faster, no_longer
 from benchmarks.timing import run_command
 from benchmarks.tuning import Knob, tune
@@ -23,9 +23,22 @@ def test_a_part_rewrites_only_its_own_section(tmp_path):
     assert after.partition("## Memory")[2] == before.partition("## Memory")[2]
     assert "Old." not in after
     assert after.index("New.") < after.index("Kept.")
-    assert "| [Speed](#speed) | 0 of 1 | quick |" in before
-    assert "| [Speed](#speed) | 1 of 1 | - |" in after
-    assert "| [Memory](#memory) | 0 of 1 | big |" in after
+    assert "- [Speed](#speed)\n- [Memory](#memory)\n" in after
+    assert "| quick | 3 times as fast | 1.00 s against 3.00 s; **missed**: the aim is" in before
+    assert "| quick | 6 times as fast | 1.00 s against 6.00 s |" in after
+
+
+def test_the_papers_page_counts_shortfalls_from_the_paper_and_not_from_the_reference():
+    row = Row("median", "random:10%", "lena.png", paper=30, reference=28)
+    own, other = ([Result(row, value) for value in values] for values in ((29.7, 29.5), (28.5, 33)))
+    document = {"title": "Median", "source": "Nobody"}
+    filters = [Filter(document, own), Filter(document | {"stand_ins": True}, other)]
+    page = papers_section(filters).markdown()
+    assert "4 rows below that have one, **2 are more than 0.3 dB under it, and 1 of those" in page
+    assert "Only 2 rows use copies of the paper's own pictures, and 1 of the shortfalls" in page
+    assert "| 29.70 | -0.30 |" in page and "| 29.50 | **-0.50** |" in page
+    assert "missed" not in page
+    assert "missed" in papers_section([Filter(document, [Result(row, 27)])]).markdown()
 
 
 def test_tuning_finds_the_peak_within_the_limits():
