@@ -121,7 +121,7 @@ def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
     drawing = source.plausibility is not None
     state = _start(source, assumed_density(impulses.density, channels))
     prior, variance = _first_prior(impulses.density, channels), 0.0
-    rounds = count_rounds(effort, impulses.density)
+    rounds = count_rounds(effort, impulses.density, raster)
     for number in range(rounds):
         if number in GRAIN_ROUNDS and (variance or number == GRAIN_ROUNDS[0]):
             grain = measure_grain(state.restored, impulses.density)

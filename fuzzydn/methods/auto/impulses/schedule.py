@@ -11,6 +11,10 @@ ROUNDS = {"fast": (2, 12), "balanced": (3, 32), "best": (8, 48)}
 """Rounds for the sparsest noise, and more per unit of density."""
 MOST_ROUNDS = 40
 """It bounds the time that the densest noise takes."""
+LEAST_DEEP_ROUNDS = 5
+"""Each round leaves a part of a hot pixel's height, which shows in data of more than 8 bits. On
+simulated star fields, 3 rounds brought 94% to 99% of hot pixels within 5 sigma of the sky, 5 rounds
+98% to 100%, and 8 about the same."""
 STIFFEST_FIT = 15
 """A ridge above this leaves so little of the local fit that it is skipped, to save time."""
 SPARSE_BOOST = 60
@@ -90,10 +94,12 @@ GREY = Tuning(
 )
 
 
-def count_rounds(effort: str, density: float) -> int:
+def count_rounds(effort: str, density: float, raster: Raster) -> int:
     """Denser noise takes more rounds, since a repaired pixel helps only those next to it."""
     least, more = ROUNDS[effort]
-    return min(round(least + more * density), MOST_ROUNDS)
+    rounds = min(round(least + more * density), MOST_ROUNDS)
+    is_deep = raster.is_stretched or raster.step < 0.5
+    return max(rounds, LEAST_DEEP_ROUNDS) if is_deep and effort != "fast" else rounds
 
 
 def assumed_density(density: float, channels: int) -> float:
