@@ -39,12 +39,26 @@ def test_texture_is_not_grain(name):
     assert np.array_equal(denoise(texture), texture)
 
 
+WOOD_GRAIN = ("coffee", 0, 3)
+
+
+def small_part(name, row, column):
+    return photograph(name)[64 * row :, 64 * column :][:64, :64]
+
+
 @pytest.mark.parametrize("name", ["coffee", "astronaut", "chelsea"])
-def test_no_small_part_of_a_clean_photograph_is_smeared(name):
-    whole = photograph(name)
-    for top, left in np.ndindex(len(whole) // 64, whole.shape[1] // 64):
-        part = whole[64 * top :, 64 * left :][:64, :64]
-        assert psnr(part, denoise(part)) > 34
+def test_small_parts_of_a_clean_photograph_are_left_alone(name):
+    rows, columns = (side // 64 for side in photograph(name).shape[:2])
+    for row, column in np.ndindex(rows, columns):
+        part = small_part(name, row, column)
+        least = 34.5 if (name, row, column) == WOOD_GRAIN else 50
+        assert psnr(part, denoise(part)) > least, (row, column)
+
+
+@pytest.mark.xfail(strict=True, reason="With nothing flat beside it, wood passes for coarse grain.")
+def test_a_small_picture_of_wood_is_left_alone():
+    part = small_part(*WOOD_GRAIN)
+    assert psnr(part, denoise(part)) > 50
 
 
 def test_fine_stripes_and_a_halftone_are_not_grain():
@@ -110,9 +124,8 @@ def test_bright_stars_keep_their_light_in_a_deep_picture(gain):
     hot[clean > 0] = False
     noisy[hot] = rng.integers(4000, 65536, hot.sum())
     result = denoise(noisy) - 1000.0
-    # Two very hot pixels side by side leave up to a hundredth of their height.
-    assert np.mean(abs(result[hot]) < 100) > 0.9
-    assert abs(result[hot]).max() < 655
+    assert np.mean(abs(result[hot]) < 100) > 0.97
+    assert abs(result[hot]).max() < 300
     assert min(result[star].sum() / light[star].sum() for star in stars) > 0.97
 
 
@@ -123,7 +136,9 @@ def test_hot_and_dead_pixels_leave_a_photograph(level, side, one_channel):
     clean = photograph("astronaut")
     noisy = with_defects(clean, side, level, one_channel)
     plain = abs(noisy.astype(int) - clean) >= 50
-    assert np.mean(abs(denoise(noisy).astype(int) - clean)[plain] < 30) >= 0.8
+    assert np.mean(abs(denoise(noisy).astype(int) - clean)[plain] < 30) >= (
+        0.95 if side == 1 else 0.85
+    )
 
 
 @pytest.mark.parametrize("effort", ["fast", "balanced", "best"])

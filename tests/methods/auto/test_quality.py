@@ -43,7 +43,8 @@ def test_more_effort_gives_more(noise):
     fast, balanced, best = (
         psnr(clean, denoise(noisy, effort=effort)) for effort in ("fast", "balanced", "best")
     )
-    assert fast < balanced < best < balanced + 1
+    assert fast + 0.2 < balanced < best - 0.2
+    assert best < balanced + 1
 
 
 def test_camera_noise_is_found_although_its_finest_scale_is_empty():

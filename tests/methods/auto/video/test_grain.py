@@ -13,13 +13,20 @@ from tests.methods.clips import filtered, noisy, pan, run, stored, yuv_frames
 GREY, YUV = FrameLayout("grey"), FrameLayout("yuv")
 
 
-@pytest.mark.parametrize("speed", [(0, 0), (0.4, 1.3), (3, 9)])
-def test_more_effort_removes_more_grain_at_any_speed(speed):
+@pytest.mark.parametrize(
+    ("speed", "floors"),
+    [
+        # For each effort, the PSNR measured, less about 0.3 dB.
+        ((0, 0), (37.9, 41.7, 43.2)),
+        ((0.4, 1.3), (35.6, 39.9, 41.1)),
+        ((3, 9), (36.4, 39.6, 40.5)),
+    ],
+)
+def test_more_effort_removes_more_grain_at_any_speed(speed, floors):
     clean = pan(speed=speed)
     scores = [psnr(clean, filtered(noisy(clean, 10), effort=effort)) for effort in EFFORTS]
-    assert scores == sorted(scores)
-    assert scores[0] > 35
-    assert scores[1] > 37.5
+    assert min(np.subtract(scores, floors)) > 0, scores
+    assert min(np.diff(scores)) > 0.5
 
 
 def test_a_panning_clip_gains_from_its_other_frames():
