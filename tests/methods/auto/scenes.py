@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, uniform_filter
 from skimage import data
 
 WORDS = "The quick fox, it is said; jumps over i.e. lazy dogs... 3.14 in: mini fiji; a, b. c! x = y"
@@ -85,3 +85,10 @@ def as_jpeg(image, quality):
     file = io.BytesIO()
     Image.fromarray(image).save(file, "JPEG", quality=quality)
     return np.asarray(Image.open(file))
+
+
+def planes(count, side, seed=0):
+    """Float planes that share a rough texture."""
+    rng = np.random.default_rng(seed)
+    shared = uniform_filter(rng.normal(128, 120, (side, side)), 3)
+    return (shared + rng.normal(0, 8, (count, side, side))).astype(np.float32)
