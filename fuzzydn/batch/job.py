@@ -30,13 +30,21 @@ _ADVICE = {
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """`name` is the source's path below the folder it was found in, with forward slashes."""
+    """`name` is the source's path below the folder it was found in, with forward slashes.
+
+    `backup` and `mask_backup` are where the files that it replaces are kept. With
+    `output_is_named`, DEST is the output itself, and so may be a slip of the hand or of a wildcard.
+    """
 
     source: Path
     output: Path | None = None
     name: str = ""
     reference: Path | None = None
     mask: Path | None = None
+    backup: Path | None = None
+    mask_backup: Path | None = None
+    keep_dates: bool = False
+    output_is_named: bool = False
 
     @property
     def in_place(self) -> bool:

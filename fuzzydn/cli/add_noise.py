@@ -36,6 +36,8 @@ def command(
     quality: options.Quality = None,
     skip_existing: options.SkipExisting = False,
     in_place: options.InPlace = False,
+    backup: options.Backup = None,
+    keep_dates: options.KeepDates = False,
     dry_run: options.DryRun = False,
     jobs: options.Jobs = None,
     report: options.Report = None,
@@ -77,7 +79,9 @@ def command(
     from fuzzydn.batch.plan.sources import CLIPS, PICTURES
 
     noises = parse_noises(*noise)
-    plan = plan_outputs(paths, PICTURES + CLIPS, in_place, format, masks)
+    plan = plan_outputs(
+        paths, PICTURES + CLIPS, in_place, format, masks, backup=backup, keep_dates=keep_dates
+    )
 
     from fuzzydn.batch.tasks.add_noise import AddNoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch

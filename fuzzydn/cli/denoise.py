@@ -25,6 +25,8 @@ def command(
     quality: options.Quality = None,
     skip_existing: options.SkipExisting = False,
     in_place: options.InPlace = False,
+    backup: options.Backup = None,
+    keep_dates: options.KeepDates = False,
     dry_run: options.DryRun = False,
     jobs: options.Jobs = None,
     reference: options.Reference = None,
@@ -53,7 +55,9 @@ def command(
     from fuzzydn.batch.plan.planner import plan_outputs
     from fuzzydn.batch.plan.sources import PICTURES
 
-    plan = plan_outputs(paths, PICTURES, in_place, format, masks, reference)
+    plan = plan_outputs(
+        paths, PICTURES, in_place, format, masks, reference, backup=backup, keep_dates=keep_dates
+    )
     recipe = options.chosen_recipe(method, preset, settings, effort, strength)
 
     if metrics and reference is None:

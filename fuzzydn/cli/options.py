@@ -87,6 +87,13 @@ SkipExisting = Annotated[
     bool, Option("--skip-existing", help="Resume: leave outputs that already exist.")
 ]
 InPlace = Annotated[bool, Option("--in-place", help="Replace the inputs; give no DEST.")]
+Backup = Annotated[
+    str | None,
+    Option("--backup", metavar="DIR", help="First move whatever is replaced into this folder."),
+]
+KeepDates = Annotated[
+    bool, Option("--keep-dates", help="Give each output the modification time of its input.")
+]
 DryRun = Annotated[bool, Option("--dry-run", help="Only show what would be written.")]
 Jobs = Annotated[
     int | None,

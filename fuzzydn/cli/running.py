@@ -13,7 +13,7 @@ from typing import NoReturn
 import typer
 
 from fuzzydn.batch import control
-from fuzzydn.batch.io.output import clear_leftovers
+from fuzzydn.batch.io.temporary import clear_leftovers
 from fuzzydn.batch.job import STREAM, Task
 from fuzzydn.batch.plan.jobs import Plan
 from fuzzydn.batch.records import Record
@@ -65,7 +65,7 @@ def _json_line(record: Record) -> str:
 
 
 def _dry_run(task: Task, plan: Plan, options: RunOptions) -> NoReturn:
-    tally, planned = Tally(options.debug), 0
+    tally, planned = Tally(options.debug, plan.passed_over), 0
     for record in plan.left_out:
         tally.add(record)
         if options.json:
@@ -103,6 +103,7 @@ def cancel_on_signals() -> Iterator[None]:
 def _sweep(plan: Plan, options: RunOptions) -> None:
     """Clear what killed runs or workers left in the folders that this run writes to."""
     folders = {path.parent for job in plan.jobs for path in job.writes}
+    folders |= {job.backup.parent for job in plan.jobs if job.backup}
     folders |= {options.report.parent} if options.report else set()
     if cleared := sum(map(clear_leftovers, folders)):
         say(f"Removed {counted(cleared, 'unfinished file')} left by a killed process.")
@@ -121,8 +122,8 @@ def _workers(
 class _Collector:
     """Takes each record where it has to go, and keeps it only if the end of the run needs it."""
 
-    def __init__(self, options: RunOptions, keep: bool, only_prints: bool) -> None:
-        self.tally = Tally(options.debug)
+    def __init__(self, plan: Plan, options: RunOptions, keep: bool, only_prints: bool) -> None:
+        self.tally = Tally(options.debug, plan.passed_over)
         self.records: list[Record] = []
         self._json, self._keep, self._only_prints = options.json, keep, only_prints
 
@@ -155,7 +156,7 @@ def run_batch(
     first = next(iter(plan.jobs), None)
     writes = bool(options.report or (first and first.output))
     show = None if options.json else show
-    collector = _Collector(options, bool(show or options.report), only_prints=not writes)
+    collector = _Collector(plan, options, bool(show or options.report), only_prints=not writes)
     started, broken = time.monotonic(), None
     if options.skip_existing or (first and first.in_place):
         _sweep(plan, options)

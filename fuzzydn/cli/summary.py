@@ -2,12 +2,14 @@
 
 from collections import Counter
 
+from fuzzydn.batch.plan.passed_over import PassedOver
 from fuzzydn.batch.records import Record
 from fuzzydn.cli.console import counted, printable, say
 
 SAME_NOTE_LIMIT = 20
 """A warning that thousands of files share is shown for this many, then counted."""
 MOST_NOTES_COUNTED = 1000
+MOST_SUFFIXES_NAMED = 5
 
 
 def _duration(seconds: float) -> str:
@@ -18,8 +20,8 @@ def _duration(seconds: float) -> str:
 
 
 class Tally:
-    def __init__(self, debug: bool) -> None:
-        self._debug = debug
+    def __init__(self, debug: bool, passed_over: PassedOver) -> None:
+        self._debug, self._passed_over = debug, passed_over
         self._notes: Counter[str] = Counter()
         self._counts: Counter[str] = Counter()
 
@@ -54,10 +56,27 @@ class Tally:
             "skipped": counts["skipped"] - (planned or 0),
             "left out (unsupported here)": counts["left out"],
             "failed": counts["failed"],
+            "passed over": self._passed_over.files.total(),
         }
         return ", ".join(parts + [f"{count:,} {word}" for word, count in others.items() if count])
 
+    def _name_what_was_passed_over(self) -> None:
+        folders, files = sorted(self._passed_over.folders), self._passed_over.files
+        for folder in folders[:SAME_NOTE_LIMIT]:
+            why = (
+                "It is a recycle bin, a snapshot or a library. To include it, name it as a SOURCE."
+            )
+            say(f"Passed over: {printable(folder)}: {why}")
+        if len(folders) > SAME_NOTE_LIMIT:
+            say(f"The same for {counted(len(folders) - SAME_NOTE_LIMIT, 'more folder')}.")
+        if files:
+            kinds = sorted(files.items(), key=lambda kind: (-kind[1], kind[0]))
+            named = [f"{count:,} {suffix or 'without a suffix'}" for suffix, count in kinds]
+            named[MOST_SUFFIXES_NAMED:] = ["and others"] * (len(named) > MOST_SUFFIXES_NAMED)
+            say(f"Passed over, as no picture or clip by name: {printable(', '.join(named))}.")
+
     def _count_the_rest(self) -> None:
+        self._name_what_was_passed_over()
         for text, count in self._notes.items():
             if count > SAME_NOTE_LIMIT:
                 more = counted(count - SAME_NOTE_LIMIT, "more file")

@@ -101,6 +101,8 @@ def command(
     fps: Fps = None,
     skip_existing: options.SkipExisting = False,
     in_place: options.InPlace = False,
+    backup: options.Backup = None,
+    keep_dates: options.KeepDates = False,
     dry_run: options.DryRun = False,
     jobs: options.Jobs = None,
     reference: options.Reference = None,
@@ -139,7 +141,14 @@ def command(
         raise UsageError("--in-place would replace a clip with a trial of it. Give a DEST instead.")
     rate = None if fps is None else parse_rate(fps)
     plan = plan_outputs(
-        paths, CLIPS, in_place, format, references=reference, motion_mask=motion_mask
+        paths,
+        CLIPS,
+        in_place,
+        format,
+        references=reference,
+        motion_mask=motion_mask,
+        backup=backup,
+        keep_dates=keep_dates,
     )
     _check_outputs(plan, format, encoding, rate is not None)
     recipe = options.chosen_recipe(method, preset, settings, effort, strength)

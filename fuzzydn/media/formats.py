@@ -68,7 +68,6 @@ _ADVICE = {
     ),
     **dict.fromkeys(("Photoshop", "GIMP"), "Export it as TIFF or PNG first."),
 }
-_SYSTEM_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin"}
 
 SIGNATURE_BYTES = 144
 _SIGNATURES = {
@@ -100,11 +99,6 @@ _SIGNATURES = {
     "PDF": rb"%PDF-",
     "clip": rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |YUV4MPEG2",
 }
-
-
-def is_passed_over(name: str) -> bool:
-    """Whether a file or folder of this name is hidden or the operating system's own."""
-    return name.startswith(".") or name.lower() in _SYSTEM_NAMES
 
 
 def kind_of(path: PurePath) -> Kind:

@@ -87,11 +87,11 @@ def test_a_terminal_gets_a_bar_but_never_a_picture(start_cli, cli_process, tmp_p
     # Each file waits until a bar has been drawn.
     prelude = """
 import threading
-from fuzzydn.batch.tasks import denoise as denoise_task
+from fuzzydn.batch.io import pictures
 from fuzzydn.cli.bars import Bars
-drawn, update, read = threading.Event(), Bars.update, denoise_task.read_picture
+drawn, update, read = threading.Event(), Bars.update, pictures.read_picture
 Bars.update = lambda *arguments: (update(*arguments), drawn.set())
-denoise_task.read_picture = lambda *arguments: drawn.clear() or drawn.wait() and read(*arguments)
+pictures.read_picture = lambda *arguments: drawn.clear() or drawn.wait() and read(*arguments)
 """
     source = fill(tmp_path / "in", 3)
     ours, theirs = os.openpty()

@@ -101,8 +101,6 @@ def test_names_are_sorted_into_kinds():
     names = {"a.JPEG": "picture", "a.mkv": "clip", "a.Dng": "unsupported", "a.txt": "other"}
     assert {name: formats.kind_of(Path(name)) for name in names} == names
     assert "Develop" in formats.unsupported_reason(Path("a.Dng"))
-    assert all(map(formats.is_passed_over, [".hidden.png", "._a.jpg", "Thumbs.db", "@eaDir"]))
-    assert not formats.is_passed_over("_DSC1.jpg")
     assert formats.format_named(".JPG") == "jpeg"
     with pytest.raises(UsageError, match="Did you mean 'webp'"):
         formats.format_named("wepb")

@@ -2,15 +2,16 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from fuzzydn.batch import control
 from fuzzydn.batch.io.numbered_output import NumberedOutput
-from fuzzydn.batch.io.output import whole_path
+from fuzzydn.batch.io.output import Care, whole_path
 from fuzzydn.batch.job import STREAM, Job, explain
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.layout import Plane
@@ -43,46 +44,84 @@ def read_clip(
     window: Window = WHOLE,
     max_pixels: int | None = None,
     rate: Fraction | None = None,
+    to_replace: bool = False,
 ) -> Iterator[ClipReader]:
     """While the block lasts, an interruption ends every ffmpeg."""
     given = sys.stdin.buffer if source == STREAM else source
     limit = max_pixels or MAX_FRAME_PIXELS
     with (
         control.on_cancel(ffmpeg.stop_all),
-        open_clip(given, window, limit, rate or DEFAULT_RATE) as reader,
+        open_clip(given, window, limit, rate or DEFAULT_RATE, to_replace) as reader,
     ):
         yield reader
 
 
-@contextmanager
-def write_clip(
-    output: Path, clip: Clip, encoding: Encoding, window: Window = WHOLE, in_place: bool = False
-) -> Iterator[ClipWriter]:
-    """A writer whose file, or numbered files, appear only if the block succeeds."""
-    with ExitStack() as stack:
-        writer: ClipWriter
-        if output == STREAM:
-            stack.enter_context(_blaming_stdout())
-            writer = create_clip(sys.stdout.buffer, clip)
-        elif pattern := Pattern.of(output):
-            writer = NumberedOutput(pattern, clip, in_place)
-        else:
-            temporary = stack.enter_context(whole_path(output, durable=in_place))
-            writer = create_clip(temporary, clip, encoding, window)
-        yield stack.enter_context(writer)
-        control.check_cancelled()
+def _is_another(old: Path, new: Path, max_pixels: int) -> bool:
+    from fuzzydn.batch.io.resemblance import is_another_clip
+
+    return is_another_clip(old, new, max_pixels)
 
 
-def write_mask_clip(
-    output: Path | None, clip: Clip, window: Window = WHOLE
-) -> AbstractContextManager[ClipWriter | None]:
-    """A writer of 8-bit grey frames with the size and times of `clip`; None without an `output`."""
-    if output is None:
-        return nullcontext()
-    bare = replace(clip, container=None, y4m_header=b"", extras=())
-    grey = replace(bare, pixels=Pixels("grey"), colour=Colour(range="pc"))
-    encoding = Encoding(lossless=output.suffix.lower() in _LOSSLESS_MASKS)
-    return write_clip(output, grey, encoding, window)
+class ClipFiles:
+    """A job's source, output and mask. Under `--in-place`, the first two pass `media.readback`."""
+
+    def __init__(
+        self,
+        job: Job,
+        window: Window = WHOLE,
+        max_pixels: int | None = None,
+        rate: Fraction | None = None,
+    ) -> None:
+        self._job, self._window, self._rate = job, window, rate
+        self._max_pixels = max_pixels or MAX_FRAME_PIXELS
+        self._care = Care.of(job, partial(_is_another, max_pixels=self._max_pixels))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Complete once the output is there."""
+        return list(dict.fromkeys(self._care.warnings))
+
+    def read(self) -> AbstractContextManager[ClipReader]:
+        job = self._job
+        return read_clip(job.source, self._window, self._max_pixels, self._rate, job.in_place)
+
+    @contextmanager
+    def _writer(
+        self, output: Path, clip: Clip, encoding: Encoding, care: Care
+    ) -> Iterator[ClipWriter]:
+        """Its file, or numbered files, appear only if the block succeeds."""
+        with ExitStack() as stack:
+            writer: ClipWriter
+            notes = None
+            # Frames that are picture files are checked one by one, as pictures.
+            if care.in_place and not clip.from_pictures:
+                from fuzzydn.media.readback.clips import FrameNotes
+
+                notes = stack.enter_context(closing(FrameNotes(clip, self._max_pixels)))
+                care = replace(care, check=notes.check_replacement)
+            if output == STREAM:
+                stack.enter_context(_blaming_stdout())
+                writer = create_clip(sys.stdout.buffer, clip)
+            elif pattern := Pattern.of(output):
+                writer = NumberedOutput(pattern, clip, care, Pattern.of(self._job.source))
+            else:
+                temporary = stack.enter_context(whole_path(output, care))
+                writer = create_clip(temporary, clip, encoding, self._window)
+            yield stack.enter_context(notes.watching(writer) if notes else writer)
+            control.check_cancelled()
+
+    def write(self, clip: Clip, encoding: Encoding) -> AbstractContextManager[ClipWriter]:
+        assert self._job.output is not None
+        return self._writer(self._job.output, clip, encoding, self._care)
+
+    def write_mask(self, clip: Clip) -> AbstractContextManager[ClipWriter | None]:
+        """For 8-bit grey frames with the size and times of `clip`; None if the job has no mask."""
+        if (mask := self._job.mask) is None:
+            return nullcontext()
+        bare = replace(clip, container=None, y4m_header=b"", extras=())
+        grey = replace(bare, pixels=Pixels("grey"), colour=Colour(range="pc"))
+        encoding = Encoding(lossless=mask.suffix.lower() in _LOSSLESS_MASKS)
+        return self._writer(mask, grey, encoding, Care(backup=self._job.mask_backup))
 
 
 def mask_frame(marks: Plane, frame: TimedFrame) -> TimedFrame:
@@ -124,9 +163,9 @@ def run_frames(
             write(result)
             count += 1
             control.show_part(job.name, count, expected and max(expected, count))
-    if reader.damaged and job.in_place:
-        raise FuzzydnError(
-            "It is damaged, so the result would lack frames; the original was kept. Give a DEST"
-            " instead of --in-place."
-        )
+    reader.close()  # Windows replaces no file that is open.
+    if job.in_place:
+        from fuzzydn.media.readback.clips import check_original
+
+        check_original(job.source, reader, count)
     return count

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.batch.io.output import whole_file
+from fuzzydn.batch.io.output import Care, whole_file
+from fuzzydn.batch.job import Job
 from fuzzydn.kernels.scale import find_scale
 from fuzzydn.layout import Layout
 from fuzzydn.media.files import write_picture
@@ -44,13 +44,14 @@ def change_mask(before: Page, after: Page, layout: Layout) -> NDArray[np.uint8]:
     return mask
 
 
-def write_masks(masks: list[NDArray[np.uint8]], source: Picture, path: Path) -> None:
+def write_masks(masks: list[NDArray[np.uint8]], source: Picture, job: Job) -> None:
     """One page for each of the source's. In a PNG, several pages are the frames of an animation."""
+    assert job.mask is not None
     picture = Picture.from_arrays(
-        *masks, format="png" if path.suffix.lower().endswith("png") else "tiff"
+        *masks, format="png" if job.mask.suffix.lower().endswith("png") else "tiff"
     )
     if picture.format == "png" and len(masks) > 1:
         animation = source.animation or Animation((Fraction(1),) * len(masks))
         picture = replace(picture, animation=animation)
-    with whole_file(path) as stream:
+    with whole_file(job.mask, Care(backup=job.mask_backup)) as stream:
         write_picture(picture, stream)

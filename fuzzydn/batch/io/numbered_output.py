@@ -4,12 +4,17 @@ The first frame is renamed last. Until then its temporary file, which is locked 
 lives, tells other runs that the folder is in use.
 """
 
+import filecmp
 import shutil
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from fuzzydn.batch.io.output import clear_leftovers, whole_path
+from fuzzydn.batch.io.output import Care, status_of, whole_path
+from fuzzydn.batch.io.temporary import clear_leftovers
 from fuzzydn.batch.job import Job
+from fuzzydn.media.readback.refusals import not_as_written
 from fuzzydn.media.video.clip import Clip, ClipWriter, TimedFrame
 from fuzzydn.media.video.pattern import Pattern
 
@@ -38,22 +43,43 @@ def has_numbered_output(job: Job, whole: bool = True) -> bool:
 
 
 class NumberedOutput(ClipWriter):
-    def __init__(self, pattern: Pattern, clip: Clip, in_place: bool = False) -> None:
+    """`care` is for the run as a whole: its `check` gets the pattern of the finished frames."""
+
+    def __init__(self, pattern: Pattern, clip: Clip, care: Care, source: Pattern | None) -> None:
         super().__init__(clip)
-        self._pattern, self._in_place = pattern, in_place
+        self._pattern, self._care, self._source = pattern, care, source
         self._numbers: list[int] = []
         self._stack = ExitStack()
+
+    def _care_for(self, index: int) -> Care:
+        care, number = self._care, self._numbers[index]
+        own = self._source if care.source else None
+        return replace(
+            care,
+            backup=care.backup and care.backup.with_name(self._pattern.path(number).name),
+            source=status_of(own.path(number)) if own else care.source,
+            check=partial(self._check_copy, index) if care.in_place else None,
+            is_another=None,
+        )
+
+    def _check_copy(self, index: int, copy: Path) -> None:
+        if not filecmp.cmp(self._staged.path(index), copy, shallow=False):
+            raise not_as_written("other bytes")
 
     def _start(self, first_number: int) -> None:
         from fuzzydn.media.video.numbered import numbered_writer
 
         _clear_abandoned(self._pattern.folder)
         first = self._pattern.path(first_number)
-        self._first = self._stack.enter_context(whole_path(first, self._in_place))
-        self._staging = self._first.with_name(self._first.name + _STAGING)
-        self._staging.mkdir()
-        self._stack.callback(shutil.rmtree, self._staging, ignore_errors=True)
-        self._writer = numbered_writer(self._staging, self._pattern.suffix, self.clip)
+        # Entered first, so removed last: the first frame is compared with its copy in there.
+        cleanup = self._stack.enter_context(ExitStack())
+        self._first = self._stack.enter_context(whole_path(first, self._care_for(0)))
+        staging = self._first.with_name(self._first.name + _STAGING)
+        staging.mkdir()
+        cleanup.callback(shutil.rmtree, staging, ignore_errors=True)
+        self._staged = Pattern(staging, "", 0, self._pattern.suffix)
+        self._writer = numbered_writer(staging, self._pattern.suffix, self.clip)
+        self.stores, self.exact = self._writer.stores, self._writer.exact
         self._stack.callback(self._writer.close)
 
     def write(self, frame: TimedFrame) -> None:
@@ -64,11 +90,12 @@ class NumberedOutput(ClipWriter):
             self._start(self._numbers[0])
         self._writer.write(frame)
 
-    def _publish(self, staged: Path, path: Path) -> None:
-        if not self._in_place:
+    def _publish(self, index: int) -> None:
+        staged, path = self._staged.path(index), self._pattern.path(self._numbers[index])
+        if not (self._care.in_place or self._care.backup or self._care.keep_dates):
             staged.replace(path)
             return
-        with whole_path(path, durable=True) as temporary:
+        with whole_path(path, self._care_for(index)) as temporary:
             shutil.copyfile(staged, temporary)
         staged.unlink()
 
@@ -79,10 +106,11 @@ class NumberedOutput(ClipWriter):
             self.warnings.append(
                 f"{len(older):,} older frame(s) of the same pattern are still there."
             )
-        staged = Pattern(self._staging, "", 0, self._pattern.suffix)
-        for index, number in enumerate(self._numbers[1:], 1):
-            self._publish(staged.path(index), self._pattern.path(number))
-        shutil.copyfile(staged.path(0), self._first)
+        if self._care.check:
+            self._care.check(self._staged.folder / f"%d{self._staged.after}")
+        for index in range(1, len(self._numbers)):
+            self._publish(index)
+        shutil.copyfile(self._staged.path(0), self._first)
         self._stack.close()
 
     def close(self) -> None:

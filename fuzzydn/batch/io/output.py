@@ -1,62 +1,60 @@
-"""Writes a file whole or not at all: under a hidden name beside it, then renamed.
-
-A writer locks its temporary file. The lock dies with the process, which is how leftovers are told
-from the files of another run that is still going.
-"""
+"""Writes a file whole or not at all: under a hidden name beside it, checked, then renamed."""
 
 import contextlib
-import errno
 import io
 import os
-import re
 import stat
 import sys
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
 from fuzzydn.batch.control import check_cancelled
-from fuzzydn.batch.job import STREAM, explain
+from fuzzydn.batch.io.backups import back_up
+from fuzzydn.batch.io.system import flush_to_disk, inherit
+from fuzzydn.batch.io.temporary import Temporary
+from fuzzydn.batch.job import STREAM, Job, explain
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.media.video.pattern import Pattern
 
-if sys.platform != "win32":
-    import fcntl
-
-_WINDOWS = sys.platform == "win32"
-_TEMPORARY = re.compile(r"\.fuzzydn-[0-9a-f]{16}\.part(\.[^.]*)?")
-_CREATE = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 _BUFFER_BYTES = 1 << 16
-_STALE_SECONDS = 24 * 3600
-"""Where the file system has no locks, only a file this old is taken for a leftover."""
-
-_unfinished: set[str] = set()
 
 
-def _lock(handle: int) -> bool | None:
-    """True if this handle now holds the lock, False if another does, None without locks."""
-    if sys.platform == "win32":
-        return True  # Windows itself refuses to delete an open file.
-    try:
-        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return False if error.errno in (errno.EAGAIN, errno.EACCES) else None
-    return True
+def status_of(source: Path) -> os.stat_result | None:
+    """Of a file, or of the newest of numbered frames."""
+    with contextlib.suppress(OSError):
+        if pattern := Pattern.of(source):
+            frames = (pattern.path(number).stat() for number in pattern.numbers())
+            return max(frames, key=lambda status: status.st_mtime_ns, default=None)
+        return None if source == STREAM else source.stat()
+    return None
 
 
-def _create_beside(path: Path, permissions: int) -> tuple[str, int]:
-    folder, suffix = str(path).removesuffix(path.name), path.suffix[:16]
-    while True:
-        name = f"{folder}.fuzzydn-{os.urandom(8).hex()}.part{suffix}"
-        try:
-            handle = os.open(name, _CREATE, permissions)
-        except FileNotFoundError:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            handle = os.open(name, _CREATE, permissions)
-        # Another run's sweep may have taken the file in the instant before it was locked.
-        if _lock(handle) is not False and os.fstat(handle).st_nlink:
-            return name, handle
-        os.close(handle)
+@dataclass(frozen=True)
+class Care:
+    """What is done for one output, beyond writing it whole. It collects `warnings` on the way.
+
+    `in_place` is for replacing an input: the data reach the disk before the old file goes, and a
+    symbolic link is written through. `source` is the input's status before it was read. `check`
+    gets the finished file, and raises to refuse it. `is_another` gets an existing file and the
+    finished one, and says whether the first must be kept even without a `backup`.
+    """
+
+    in_place: bool = False
+    backup: Path | None = None
+    keep_dates: bool = False
+    source: os.stat_result | None = None
+    check: Callable[[Path], None] | None = None
+    is_another: Callable[[Path, Path], bool] | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @staticmethod
+    def of(job: Job, is_another: Callable[[Path, Path], bool]) -> "Care":
+        """For the job's output. Make it before the source is read."""
+        source = status_of(job.source) if job.in_place or job.keep_dates else None
+        watch = is_another if job.output_is_named else None
+        return Care(job.in_place, job.backup, job.keep_dates, source, is_another=watch)
 
 
 def _replaced_file(path: Path) -> os.stat_result | None:
@@ -69,72 +67,76 @@ def _replaced_file(path: Path) -> os.stat_result | None:
     return old
 
 
-def _inherit(name: str, path: Path, old: os.stat_result) -> None:
-    """Give a new file the owner, extended attributes and permissions of the one it replaces."""
-    if sys.platform != "win32":
-        for owner in (old.st_uid, -1):
-            with contextlib.suppress(OSError):
-                os.chown(name, owner, old.st_gid)
-                break
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            for attribute in os.listxattr(path):
-                with contextlib.suppress(OSError):
-                    os.setxattr(name, attribute, os.getxattr(path, attribute))
-    with contextlib.suppress(OSError):  # FAT and some network shares have no permissions.
-        Path(name).chmod(stat.S_IMODE(old.st_mode))
+def _require_unchanged(then: os.stat_result, now: os.stat_result | None) -> None:
+    if not now or (now.st_size, now.st_mtime_ns) != (then.st_size, then.st_mtime_ns):
+        raise FuzzydnError(
+            "Another program changed it while it was filtered, so it was left as it is now. Run"
+            " again once that program has finished."
+        )
 
 
-def _discard(name: str) -> None:
-    with contextlib.suppress(OSError):
-        Path(name).unlink()
+def _set_dates(path: Path, source: os.stat_result, care: Care) -> None:
+    try:
+        os.utime(path, ns=(source.st_atime_ns, source.st_mtime_ns))
+    except OSError as error:
+        care.warnings.append(f"Its date could not be kept: {error.strerror}.")
+
+
+def _replace(new: Temporary, target: Path, care: Care) -> None:
+    if care.in_place:
+        flush_to_disk(new.handle)
+    if care.check:
+        new.share()
+        care.check(new.path)
+    old, backup = _replaced_file(target), care.backup
+    if care.in_place and care.source:
+        _require_unchanged(care.source, old)
+    if old and old.st_size and care.is_another and not backup and not target.is_symlink():
+        new.share()
+        backup = target if care.is_another(target, new.path) else None
+    if old:
+        inherit(new.path, target, old)
+    if care.keep_dates and care.source:
+        _set_dates(new.path, care.source, care)
+    kept = back_up(target, backup) if old and backup else None
+    try:
+        new.move_to(target)
+    except OSError:
+        if kept and target.exists():
+            kept.unlink()
+        raise
+    if kept and not care.backup:
+        care.warnings.append(f"{target} showed something else, so it was kept as {kept}.")
+    if old and care.in_place and old.st_nlink > 1:
+        care.warnings.append("It had other names (hard links), which still show the original.")
 
 
 @contextlib.contextmanager
-def _staged(path: Path, durable: bool, cancellable: bool = True) -> Iterator[tuple[str, int]]:
-    name = None
+def _staged(path: Path, care: Care, cancellable: bool = True) -> Iterator[Temporary]:
     try:
-        target = path.resolve() if durable else path
-        old = _replaced_file(target)
-        name, handle = _create_beside(target, 0o600 if old else 0o666)
-        _unfinished.add(name)
-        try:
+        target = path.resolve() if care.in_place else path
+        permissions = 0o600 if _replaced_file(target) else 0o666
+        with contextlib.closing(Temporary(target, permissions)) as new:
             if cancellable:
                 check_cancelled()
-            yield name, handle
-            if durable:
-                os.fsync(handle)
-            if old:
-                _inherit(name, target, old)
-            if not _WINDOWS:
-                os.replace(name, target)  # noqa: PTH105
-        finally:
-            os.close(handle)
-        if _WINDOWS:  # It renames no open file; elsewhere the lock is kept to the last.
-            os.replace(name, target)  # noqa: PTH105
-    except BaseException as error:
-        if name:
-            _discard(name)
-        if isinstance(error, OSError):
-            raise FuzzydnError(f"Cannot write {path}: {explain(error)}") from error
-        raise
-    finally:
-        _unfinished.discard(name or "")
+            yield new
+            _replace(new, target, care)
+    except OSError as error:
+        raise FuzzydnError(f"Cannot write {path}: {explain(error)}") from error
 
 
 @contextlib.contextmanager
-def whole_path(path: Path, durable: bool = False) -> Iterator[Path]:
-    """An empty file, of the same suffix, for another program to fill. It then becomes `path`.
-
-    `durable` is for replacing an input: the data reach the disk before the old file goes, and a
-    symbolic link is written through.
-    """
-    with _staged(path, durable) as (name, _):
-        yield Path(name)
+def whole_path(path: Path, care: Care | None = None) -> Iterator[Path]:
+    """An empty file, of the same suffix, for another program to fill. It then becomes `path`."""
+    with _staged(path, care or Care()) as new:
+        new.share()
+        yield new.path
 
 
 @contextlib.contextmanager
-def whole_file(path: Path, durable: bool = False, cancellable: bool = True) -> Iterator[BinaryIO]:
+def whole_file(
+    path: Path, care: Care | None = None, cancellable: bool = True
+) -> Iterator[BinaryIO]:
     """A seekable stream that becomes `path`, or goes to standard output, if the block succeeds.
 
     Once a run is cancelled, only a file that is not `cancellable` may begin: its report.
@@ -146,8 +148,8 @@ def whole_file(path: Path, durable: bool = False, cancellable: bool = True) -> I
         return
     # Closing a second handle reports a network disk's late errors, while the first keeps the lock.
     with (
-        _staged(path, durable, cancellable) as (name, handle),
-        open(name, "r+b", _BUFFER_BYTES, opener=lambda *_: os.dup(handle)) as stream,
+        _staged(path, care or Care(), cancellable) as new,
+        open(new.path, "r+b", _BUFFER_BYTES, opener=lambda *_: os.dup(new.handle)) as stream,
     ):
         yield stream
 
@@ -160,33 +162,3 @@ def _send(data: bytes) -> None:
         sys.stdout.buffer.flush()
     except OSError as error:
         raise FuzzydnError(f"Cannot write to standard output: {explain(error)}") from error
-
-
-def discard_unfinished() -> None:
-    """Delete what this process is still writing, because it will not wait for it."""
-    for name in _unfinished.copy():
-        _discard(name)
-
-
-def clear_leftovers(folder: Path) -> int:
-    """Delete the temporary files that killed runs left in `folder`, and count them."""
-    cleared = 0
-    with contextlib.suppress(OSError), os.scandir(folder) as entries:
-        for entry in entries:
-            if _TEMPORARY.fullmatch(entry.name) and entry.is_file(follow_symlinks=False):
-                with contextlib.suppress(OSError):
-                    cleared += _clear_if_abandoned(Path(entry.path))
-    return cleared
-
-
-def _clear_if_abandoned(path: Path) -> bool:
-    # NFS grants an exclusive lock only to a handle that may write.
-    with path.open("r+b" if os.access(path, os.W_OK) else "rb") as file:
-        abandoned = _lock(file.fileno())
-        if abandoned is None:
-            abandoned = time.time() - path.stat().st_mtime > _STALE_SECONDS
-        if _WINDOWS:
-            file.close()
-        if abandoned:
-            path.unlink()
-    return abandoned

@@ -1,16 +1,23 @@
 """A job's picture, in and out: what every task on still pictures shares."""
 
+import io
 import shutil
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from fuzzydn.batch.io.output import whole_file
+from fuzzydn.batch.io.output import Care, whole_file
 from fuzzydn.batch.job import STREAM, Job
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.media import formats
 from fuzzydn.media.files import decoded_size, read_picture, write_picture
 from fuzzydn.media.limits import MAX_PIXELS
 from fuzzydn.media.picture import Picture
+
+if TYPE_CHECKING:
+    from fuzzydn.media.readback.pictures import Original
 
 COPIES_AT_PEAK = 6
 """A picture in work takes at most this many times its decoded size."""
@@ -46,23 +53,54 @@ def asked_format(job: Job, format: str | None = None) -> str | None:
     return None if wanted == formats.PICTURE_SUFFIXES.get(job.source.suffix.lower()) else wanted
 
 
-def write_output(
-    picture: Picture, job: Job, quality: int | None = None, format: str | None = None
-) -> list[str]:
-    """Write the job's output, and return what could not be kept."""
-    assert job.output is not None
-    with whole_file(job.output, durable=job.in_place) as stream:
-        return write_picture(picture, stream, asked_format(job, format), quality)
+def _is_another(old: Path, new: Path, max_pixels: int) -> bool:
+    from fuzzydn.batch.io.resemblance import is_another_picture
+
+    return is_another_picture(old, new, max_pixels)
 
 
-def copy_source(data: Path | bytes, job: Job) -> None:
-    """Give the job's output the very bytes of its source."""
-    assert job.output is not None
-    if job.in_place:
-        return
-    if isinstance(data, bytes):
-        with whole_file(job.output) as stream:
-            stream.write(data)
-    else:
-        with data.open("rb") as original, whole_file(job.output) as stream:
+class PictureFiles:
+    """A job's source and output. Under `--in-place`, both pass the guard in `media.readback`."""
+
+    def __init__(self, job: Job, max_pixels: int | None = None) -> None:
+        assert job.output is not None
+        self._job, self._output, self._max_pixels = job, job.output, max_pixels or MAX_PIXELS
+        self._care = Care.of(job, partial(_is_another, max_pixels=self._max_pixels))
+        self._data = source_data(job.source)
+        self._original: Original | None = None
+
+    def read(self) -> Picture:
+        picture = read_picture(self._data, self._max_pixels)
+        if self._job.in_place:
+            from fuzzydn.media.readback.pictures import check_original
+
+            self._original = check_original(self._job.source, picture, self._max_pixels)
+        return picture
+
+    def _care_for(self, meant: Picture) -> Care:
+        if self._original is None:
+            return self._care
+        return replace(self._care, check=partial(self._original.check_replacement, meant=meant))
+
+    def write(self, picture: Picture, quality: int | None, format: str | None) -> list[str]:
+        """Write the output, and return the warnings."""
+        with whole_file(self._output, self._care_for(picture)) as stream:
+            warnings = write_picture(picture, stream, asked_format(self._job, format), quality)
+        return warnings + self._care.warnings
+
+    def write_encoded(self, picture: Picture, encoded: bytes) -> list[str]:
+        with whole_file(self._output, self._care_for(picture)) as stream:
+            stream.write(encoded)
+        return self._care.warnings
+
+    def copy(self) -> list[str]:
+        """Give the output the very bytes of the source."""
+        if self._job.in_place:
+            return []
+        data = self._data
+        with (
+            io.BytesIO(data) if isinstance(data, bytes) else data.open("rb") as original,
+            whole_file(self._output, self._care) as stream,
+        ):
             shutil.copyfileobj(original, stream)
+        return self._care.warnings

@@ -76,6 +76,22 @@ def refuse_shared_outputs(jobs: Iterable[Job]) -> None:
             rivals.append((path, job))
 
 
+def refuse_overwritten_backups(jobs: Iterable[Job]) -> None:
+    """A backup takes only a free name, but an output that is yet to come would take it over."""
+    real_folder = lru_cache(256)(os.path.realpath)
+
+    def key(path: Path) -> int:
+        return name_key(os.path.join(real_folder(path.parent), path.name))  # noqa: PTH118
+
+    outputs = {key(path) for job in jobs for path in job.writes}
+    for job in jobs:
+        for path, backup in ((job.output, job.backup), (job.mask, job.mask_backup)):
+            if path and backup and key(backup) in outputs and key(backup) != key(path):
+                raise UsageError(
+                    f"{backup} would be both a backup and a result. Give --backup its own folder."
+                )
+
+
 def _clash(first: Job, second: Job, path: Path, exact: bool) -> UsageError:
     if first is second:
         return UsageError(

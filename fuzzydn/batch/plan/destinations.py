@@ -1,7 +1,9 @@
-"""What DEST, `--format` and `--masks` make of a source's name."""
+"""What DEST, `--format`, `--masks` and `--backup` make of a source's name."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -30,6 +32,35 @@ class Destination:
 
     def of(self, source: Path, name: str) -> Path:
         return self.folder / self.converted(name) if self.folder else self.file or source
+
+
+class Backups:
+    """Where `--backup` keeps what is replaced: at its path below DEST, or below the sources."""
+
+    def __init__(
+        self,
+        folder: Path,
+        destination: Destination,
+        mask_folder: Path | None,
+        files: Sequence[tuple[Path, str]],
+    ) -> None:
+        self._folder, self._destination, self._mask_folder = folder, destination, mask_folder
+        roots = {root: os.path.abspath(root) for root, _ in files}  # noqa: PTH100
+        # Several sources stay apart, from the folder on that they share. Two drives share none.
+        self._below: dict[Path, str] = {}
+        with suppress(ValueError):
+            shared = os.path.commonpath(list(roots.values()))
+            self._below = {root: os.path.relpath(path, shared) for root, path in roots.items()}
+
+    def of_output(self, output: Path, root: Path, name: str) -> Path:
+        if self._destination.file:
+            return self._folder / output.name
+        if self._destination.folder:
+            return self._folder / output.relative_to(self._destination.folder)
+        return self._folder / self._below.get(root, "") / name
+
+    def of_mask(self, mask: Path) -> Path:
+        return self._folder / "masks" / mask.relative_to(self._mask_folder or mask.parent)
 
 
 def _suffix_for(format: str | None, suffixes: Sequence[str]) -> str | None:

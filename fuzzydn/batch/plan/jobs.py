@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Protocol
 
 from fuzzydn.batch.job import Job
+from fuzzydn.batch.plan.passed_over import PassedOver
 from fuzzydn.batch.records import Record
 from fuzzydn.errors import UsageError
 
@@ -37,6 +38,7 @@ class Plan:
 
     jobs: Jobs
     left_out: list[Record] = field(default_factory=list)
+    passed_over: PassedOver = field(default_factory=PassedOver)
 
     def shard(self, text: str) -> "Plan":
         """Part `I/N`: every Nth file of the sorted list, so the parts are equally large."""
@@ -46,4 +48,4 @@ class Plan:
         first, step = int(numbers[1]) - 1, int(numbers[2])
         count = len(range(first, len(self.jobs), step))
         jobs = LazyJobs(count, lambda: islice(self.jobs, first, None, step))
-        return Plan(jobs, self.left_out[first::step])
+        return Plan(jobs, self.left_out[first::step], PassedOver() if first else self.passed_over)

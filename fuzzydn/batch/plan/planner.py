@@ -9,13 +9,19 @@ from pathlib import Path
 
 from fuzzydn.batch.job import STREAM, Job
 from fuzzydn.batch.plan import destinations
-from fuzzydn.batch.plan.clashes import name_key, refuse_overwritten_inputs, refuse_shared_outputs
-from fuzzydn.batch.plan.destinations import Destination
+from fuzzydn.batch.plan.clashes import (
+    name_key,
+    refuse_overwritten_backups,
+    refuse_overwritten_inputs,
+    refuse_shared_outputs,
+)
+from fuzzydn.batch.plan.destinations import Backups, Destination
 from fuzzydn.batch.plan.jobs import LazyJobs, Plan
 from fuzzydn.batch.plan.references import References
 from fuzzydn.batch.plan.sources import (
     Found,
     as_path,
+    expand_wildcards,
     find_sources,
     is_numbered,
     is_pattern,
@@ -49,7 +55,7 @@ def plan_inputs(
     paths: Sequence[str | Path], kinds: Collection[Kind], references: str | Path | None = None
 ) -> Plan:
     """Jobs that only read: `SOURCE...`."""
-    found = find_sources([as_path(text) for text in paths], kinds)
+    found = find_sources(expand_wildcards(paths), kinds)
     files = _distinct(found.files, in_place=False)
     twins = None if references is None else References(references, len(files), kinds)
 
@@ -57,7 +63,7 @@ def plan_inputs(
         for root, name in files:
             yield Job(root / name, None, name, twins.of(name) if twins else None)
 
-    return Plan(LazyJobs(len(files), make), found.left_out)
+    return Plan(LazyJobs(len(files), make), found.left_out, found.passed_over)
 
 
 def _has_frames(paths: Sequence[str], kinds: Collection[Kind]) -> bool:
@@ -90,7 +96,7 @@ def _resolve_in_place(
         raise UsageError("--in-place needs files. To filter a pipe, give - as SOURCE and as DEST.")
     if format is not None:
         raise UsageError("--in-place keeps each file's name and format. To convert, give a DEST.")
-    sources = [as_path(text) for text in paths]
+    sources = expand_wildcards(paths)
     found = find_sources(sources, kinds, avoid)
     if sources[-1].is_dir() and all(root != sources[-1] for root, _ in found.files):
         raise UsageError(
@@ -105,7 +111,7 @@ def _resolve_files(
 ) -> tuple[Found, Destination]:
     if len(paths) < 2:
         raise UsageError("Give a DEST after the SOURCE, or --in-place to replace the inputs.")
-    sources = [as_path(text) for text in paths[:-1]]
+    sources = expand_wildcards(paths[:-1])
     for source in sources:
         if source != STREAM:
             require_existing(source)
@@ -142,10 +148,13 @@ def plan_outputs(
     masks: str | Path | None = None,
     references: str | Path | None = None,
     motion_mask: str | None = None,
+    backup: str | None = None,
+    keep_dates: bool = False,
 ) -> Plan:
     """Jobs that each write a file: `SOURCE... DEST`, with each folder's tree mirrored in DEST."""
     mask_folder = None if masks is None else as_path(masks)
-    own_folders = [folder for folder in (mask_folder,) if folder]
+    backup_folder = None if backup is None else as_path(backup)
+    own_folders = [folder for folder in (mask_folder, backup_folder) if folder]
     for folder in own_folders:
         destinations.require_folder(folder)
     if numbered := _has_frames(paths, kinds):
@@ -156,11 +165,23 @@ def plan_outputs(
     files = _distinct(found.files, in_place)
     twins = None if references is None else References(references, len(files), kinds)
     mask_of = _mask_paths(files, numbered, mask_folder, motion_mask)
+    backups = backup_folder and Backups(backup_folder, destination, mask_folder, files)
 
     def make() -> Iterator[Job]:
         for root, name in files:
-            source, twin = root / name, twins.of(name) if twins else None
-            yield Job(source, destination.of(source, name), name, twin, mask_of(name))
+            source, mask = root / name, mask_of(name)
+            output = destination.of(source, name)
+            yield Job(
+                source,
+                output,
+                name,
+                twins.of(name) if twins else None,
+                mask,
+                backup=backups.of_output(output, root, name) if backups else None,
+                mask_backup=backups.of_mask(mask) if backups and mask else None,
+                keep_dates=keep_dates,
+                output_is_named=destination.file is not None,
+            )
 
     jobs = LazyJobs(len(files), make)
     # The usual run, of distinct names into an empty folder, is spared two passes over its files.
@@ -169,4 +190,6 @@ def plan_outputs(
     if is_used or own_folders or motion_mask or not distinct:
         refuse_overwritten_inputs(jobs, in_place)
         refuse_shared_outputs(jobs)
-    return Plan(jobs, found.left_out)
+    if backup_folder:
+        refuse_overwritten_backups(jobs)
+    return Plan(jobs, found.left_out, found.passed_over)

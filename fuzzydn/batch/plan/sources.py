@@ -1,12 +1,15 @@
 """Finds the files that a command's SOURCE arguments stand for."""
 
+import glob
 import os
+import sys
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 from fuzzydn.batch.job import STREAM, explain
+from fuzzydn.batch.plan.passed_over import PassedOver, is_hidden, is_protected
 from fuzzydn.batch.records import Record
 from fuzzydn.errors import UsageError
 from fuzzydn.media import formats
@@ -34,6 +37,7 @@ class Found:
 
     files: list[tuple[Path, str]] = field(default_factory=list)
     left_out: list[Record] = field(default_factory=list)
+    passed_over: PassedOver = field(default_factory=PassedOver)
 
 
 def as_path(text: str | Path) -> Path:
@@ -47,6 +51,18 @@ def as_path(text: str | Path) -> Path:
         if not Path(*path.parts[:last]).exists():
             return Path(os.path.realpath(path))
     return path.absolute() if path == STREAM and str(text) != "-" else path
+
+
+def expand_wildcards(texts: Sequence[str | Path]) -> list[Path]:
+    """SOURCE arguments as paths. On Windows the shell leaves `*` and `?` to the program."""
+    paths: list[Path] = []
+    for text in texts:
+        matches: list[str] = []
+        if sys.platform == "win32" and {"*", "?"} & set(str(text)):
+            # Brackets are ordinary letters there.
+            matches = sorted(glob.glob(str(text).replace("[", "[[]")))  # noqa: PTH207
+        paths += map(as_path, matches or [text])
+    return paths
 
 
 def stem(name: str) -> str:
@@ -70,20 +86,23 @@ def files_of(path: Path | None) -> Iterator[Path]:
         yield path
 
 
-def identity(path: Path) -> tuple[int, int] | None:
+def identity(path: Path) -> tuple[int, int] | str | None:
     """What is the same for every name of one file, or None if there is no such file."""
     try:
         status = path.stat()
     except OSError:
         return None
-    return status.st_dev, status.st_ino
+    # Some network and cloud drives give every file the number 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
 
 
 def _why_not(name: PurePath, kind: Kind) -> str:
     return formats.unsupported_reason(name) if kind == "unsupported" else _OTHER_COMMAND[kind]
 
 
-def _walk(root: Path, avoid: Sequence[Path], unreadable: list[Record]) -> Iterator[str]:
+def _walk(
+    root: Path, avoid: Sequence[Path], unreadable: list[Record], protected: list[Path]
+) -> Iterator[str]:
     """The names of the files below `root`. No folder is entered twice, so links cannot loop."""
     real = root.resolve()
     closed = [folder.resolve() for folder in avoid if not real.is_relative_to(folder.resolve())]
@@ -100,9 +119,11 @@ def _walk(root: Path, avoid: Sequence[Path], unreadable: list[Record]) -> Iterat
             with os.scandir(folder) as listing:
                 linked = []
                 for entry in listing:
-                    if formats.is_passed_over(entry.name):
+                    if is_hidden(entry.name):
                         continue
-                    if not entry.is_symlink():
+                    if is_protected(entry.name) and os.path.isdir(entry):  # noqa: PTH112
+                        protected.append(folder / entry.name)
+                    elif not entry.is_symlink():
                         if entry.is_dir():
                             waiting.appendleft(f"{prefix}{entry.name}/")
                         elif entry.is_file():
@@ -120,11 +141,13 @@ def _walk(root: Path, avoid: Sequence[Path], unreadable: list[Record]) -> Iterat
 
 def _add_folder(found: Found, root: Path, kinds: Collection[Kind], avoid: Sequence[Path]) -> None:
     left_out: list[Record] = []
-    for name in sorted(_walk(root, avoid, left_out)):
+    for name in sorted(_walk(root, avoid, left_out, found.passed_over.folders)):
         kind = formats.kind_of(PurePath(name))
         if kind in kinds:
             found.files.append((root, name))
-        elif kind != "other":
+        elif kind == "other":
+            found.passed_over.add_file(name)
+        else:
             reason = _why_not(PurePath(name), kind)
             left_out.append(Record(str(root / name), status="skipped", error=reason))
     found.left_out += sorted(left_out, key=lambda record: record.input)
@@ -147,7 +170,8 @@ def _nothing_found(sources: Sequence[Path], kinds: Collection[Kind], found: Foun
         return UsageError(lines[0])
     if more := len(found.left_out) - len(lines):
         lines.append(f"and {more:,} more.")
-    advice = "" if lines else " Check the path; hidden files and other types are passed over."
+    passed = "hidden files, recycle bins, libraries and other types are passed over"
+    advice = "" if lines else f" Check the path; {passed}."
     return UsageError("\n  ".join([f"No {wanted} to read in {where}.{advice}", *lines]))
 
 

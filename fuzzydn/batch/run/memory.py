@@ -34,7 +34,23 @@ def _entry(path: Path, key: str) -> int | None:
     return int(found[1]) if found else None
 
 
+class _WindowsMemory(ctypes.Structure):
+    """MEMORYSTATUSEX."""
+
+    _fields_ = (
+        ("length", ctypes.c_uint32),
+        ("load", ctypes.c_uint32),
+        ("total", ctypes.c_uint64),
+        ("available", ctypes.c_uint64),
+        ("virtual_figures", ctypes.c_uint64 * 5),
+    )
+
+
 def _free_on_machine(root: Path) -> float:
+    if sys.platform == "win32":
+        status = _WindowsMemory(length=ctypes.sizeof(_WindowsMemory))
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.pointer(status)):
+            return int(status.available)
     if kibibytes := _entry(root / "proc/meminfo", "MemAvailable"):
         return kibibytes * 1024
     with contextlib.suppress(AttributeError, ValueError, OSError):

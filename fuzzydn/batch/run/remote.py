@@ -64,6 +64,8 @@ def pack(task: Task, job: Job, jobs: int | None) -> bytes:
         output=job.output and job.output.absolute(),
         reference=job.reference and job.reference.absolute(),
         mask=job.mask and job.mask.absolute(),
+        backup=job.backup and job.backup.absolute(),
+        mask_backup=job.mask_backup and job.mask_backup.absolute(),
     )
     return pickle.dumps((_on_worker, task, absolute, jobs, _stamp(job.source)))
 

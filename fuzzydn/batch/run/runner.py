@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Protocol
 
 from fuzzydn.batch import control
-from fuzzydn.batch.io.output import discard_unfinished
+from fuzzydn.batch.io.temporary import discard_unfinished
 from fuzzydn.batch.job import Job, Task, attempt
 from fuzzydn.batch.records import Record
 from fuzzydn.batch.run.memory import memory_budget

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fuzzydn.batch.io.clips import mask_frame, read_clip, run_frames, write_clip, write_mask_clip
+from fuzzydn.batch.io.clips import ClipFiles, mask_frame, run_frames
 from fuzzydn.batch.io.masks import write_masks
 from fuzzydn.batch.io.numbered_output import has_numbered_output
-from fuzzydn.batch.io.output import whole_file
-from fuzzydn.batch.io.pictures import asked_format, read_source
+from fuzzydn.batch.io.pictures import PictureFiles, asked_format
 from fuzzydn.batch.job import STREAM, Job, Task
 from fuzzydn.batch.records import Record
 from fuzzydn.batch.scoring.measuring import EXACT_FORMATS
@@ -69,9 +68,8 @@ class AddNoiseTask(Task):
     def is_written(self, job: Job) -> bool:
         return super().is_written(job) or (_is_for_clip(job) and has_numbered_output(job))
 
-    def _write(self, noisy: Picture, job: Job) -> list[str]:
+    def _write(self, noisy: Picture, job: Job, files: PictureFiles) -> list[str]:
         """Whether WebP or TIFF loses anything depends on the file, so the result is read back."""
-        assert job.output is not None
         format = asked_format(job, self.format)
         with io.BytesIO() as encoded:
             warnings = write_picture(noisy, encoded, format, self.quality)
@@ -83,28 +81,28 @@ class AddNoiseTask(Task):
                 f"This {formats.title(written)} output is lossy, which changes the noise."
                 " Add --format png to keep it exact."
             )
-        with whole_file(job.output, durable=job.in_place) as stream:
-            stream.write(data)
-        return warnings
+        return warnings + files.write_encoded(noisy, data)
 
     def _add_to_picture(self, job: Job) -> Record:
-        picture = read_source(job.source, self.max_pixels)
+        files = PictureFiles(job, self.max_pixels)
+        picture = files.read()
         noisy, hits = noisy_picture(picture, self.noises, generator_for(self.seed, job.name))
         if job.mask:
             marks = [np.atleast_3d(hit).max(axis=2).astype(np.uint8) * 255 for hit in hits]
-            write_masks(marks, picture, job.mask)
-        return job.record(warnings=self._write(noisy, job))
+            write_masks(marks, picture, job)
+        return job.record(warnings=self._write(noisy, job, files))
 
     def _add_to_clip(self, job: Job) -> Record:
-        assert job.output is not None
         if job.mask and not is_clip(job.mask):
             # The plan could not tell from its name that this source is a clip.
-            job = replace(job, mask=job.mask.with_suffix(".mkv"))
+            backup = job.mask_backup and job.mask_backup.with_suffix(".mkv")
+            job = replace(job, mask=job.mask.with_suffix(".mkv"), mask_backup=backup)
         rng = generator_for(self.seed, job.name)
+        files = ClipFiles(job, max_pixels=self.max_pixels)
         with (
-            read_clip(job.source, max_pixels=self.max_pixels) as reader,
-            write_clip(job.output, reader.clip, _LOSSLESS, in_place=job.in_place) as writer,
-            write_mask_clip(job.mask, reader.clip) as masks,
+            files.read() as reader,
+            files.write(reader.clip, _LOSSLESS) as writer,
+            files.write_mask(reader.clip) as masks,
         ):
 
             def add_noise(frames: Iterator[TimedFrame]) -> Iterator[tuple[TimedFrame, list[Mask]]]:
@@ -119,7 +117,8 @@ class AddNoiseTask(Task):
                     masks.write(mask_frame(_marks(hits), frame))
 
             count = run_frames(job, reader, add_noise, write)
-        return job.record(warnings=reader.warnings + writer.warnings, results={"frames": count})
+        warnings = reader.warnings + writer.warnings + files.warnings
+        return job.record(warnings=warnings, results={"frames": count})
 
     def __call__(self, job: Job) -> Record:
         assert job.output is not None

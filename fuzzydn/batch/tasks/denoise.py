@@ -4,18 +4,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from fuzzydn.batch import control
-from fuzzydn.batch.io.pictures import (
-    asked_format,
-    copy_source,
-    source_data,
-    working_memory,
-    write_output,
-)
+from fuzzydn.batch.io.pictures import PictureFiles, asked_format, working_memory
 from fuzzydn.batch.job import Job, Task
 from fuzzydn.batch.records import Record
 from fuzzydn.kernels.threads import parallel_map
-from fuzzydn.media.files import read_picture
-from fuzzydn.media.limits import MAX_PIXELS
 from fuzzydn.media.picture import Picture
 from fuzzydn.methods.apply import apply_recipe, merge_estimates
 from fuzzydn.methods.recipe import Recipe
@@ -69,8 +61,8 @@ class DenoiseTask(Task):
         return parallel_map(filter_page, range(len(picture.pages)))
 
     def __call__(self, job: Job) -> Record:
-        data = source_data(job.source)
-        picture = read_picture(data, self.max_pixels or MAX_PIXELS)
+        files = PictureFiles(job, self.max_pixels)
+        picture = files.read()
         before = replace(picture, pages=list(picture.pages)) if self.measuring else None
         pages = self._filter(picture, job)
         changed = any(page.changed for page in pages)
@@ -85,12 +77,12 @@ class DenoiseTask(Task):
         if job.mask:
             from fuzzydn.batch.io.masks import write_masks
 
-            write_masks([page.mask for page in pages], picture, job.mask)
+            write_masks([page.mask for page in pages], picture, job)
         converts = asked_format(job, self.format) not in (None, picture.format)
         if changed or converts or self.quality is not None:
-            record.warnings += write_output(picture, job, self.quality, self.format)
+            record.warnings += files.write(picture, self.quality, self.format)
         else:
-            copy_source(data, job)
+            record.warnings += files.copy()
         if self.measuring and before:
             self.measuring.add_to(record, job, before, picture)
         return record

@@ -42,7 +42,7 @@ def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
                     Record(str(test_folder / name), status="failed", error=error, results=results)
                 )
         left_out += [record for record in originals.left_out if record.status == "failed"]
-    return Plan(plan.jobs, left_out)
+    return replace(plan, left_out=left_out)
 
 
 def _lengths_differ(which: str) -> FuzzydnError:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from fuzzydn.batch.io.clips import mask_frame, read_clip, run_frames, write_clip, write_mask_clip
+from fuzzydn.batch.io.clips import ClipFiles, mask_frame, run_frames
 from fuzzydn.batch.io.numbered_output import has_numbered_output
 from fuzzydn.batch.job import Job, Task
 from fuzzydn.batch.records import Record
@@ -73,21 +73,17 @@ class VideoTask(Task):
         return super().is_written(job) or has_numbered_output(job, self.window == WHOLE)
 
     def __call__(self, job: Job) -> Record:
-        assert job.output is not None
+        files = ClipFiles(job, self.window, self.max_pixels, self.rate)
         with ExitStack() as stack:
-            reader = stack.enter_context(
-                read_clip(job.source, self.window, self.max_pixels, self.rate)
-            )
+            reader = stack.enter_context(files.read())
             scores = None
             if self.measuring:
                 scores = stack.enter_context(self.measuring.of_clip(job, reader, self.window))
             joiner = SideBySide(reader.clip) if self.before_and_after else None
             clip = joiner.clip if joiner else reader.clip
-            writer = stack.enter_context(
-                write_clip(job.output, clip, self.encoding, self.window, job.in_place)
-            )
+            writer = stack.enter_context(files.write(clip, self.encoding))
             # Opened last, so finished first: `--skip-existing` takes the output as proof of both.
-            masks = stack.enter_context(write_mask_clip(job.mask, reader.clip, self.window))
+            masks = stack.enter_context(files.write_mask(reader.clip))
             video_filter = VideoFilter(self.recipe, reader.clip.layout, masks is not None)
 
             def write(pair: tuple[TimedFrame, FilteredFrame]) -> None:
@@ -107,10 +103,11 @@ class VideoTask(Task):
                 mismatch.append(
                     f"The reference is {length}; the first {scores.scored:,} frames were scored."
                 )
+        warnings = [*reader.warnings, *video_filter.warnings, *writer.warnings, *files.warnings]
         record = job.record(
             method=self.method,
             parameters=video_filter.parameters,
-            warnings=[*reader.warnings, *video_filter.warnings, *writer.warnings, *mismatch],
+            warnings=warnings + mismatch,
             results={"frames": count},
         )
         if scores:

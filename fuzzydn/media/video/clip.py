@@ -164,6 +164,8 @@ class ClipReader(_Warns, ABC):
         super().__init__()
         self.clip, self.window = clip, window
         self.damaged = False
+        # What ffmpeg said before the first frame, where a complaint means no loss.
+        self.excused: set[str] = set()
 
     @abstractmethod
     def _frames(self) -> Iterator[TimedFrame]: ...
@@ -197,11 +199,15 @@ class ClipReader(_Warns, ABC):
 
 
 class ClipWriter(_Warns, ABC):
-    """Takes frames inside a `with` block, and finishes the clip only if the block succeeds."""
+    """Takes frames inside a `with` block, and finishes the clip only if the block succeeds.
+
+    From the first frame on, `stores` says which planes the file gets, and `exact` whether they are
+    the very samples that were given.
+    """
 
     def __init__(self, clip: Clip) -> None:
         super().__init__()
-        self.clip = clip
+        self.clip, self.stores, self.exact = clip, clip.pixels, True
 
     @abstractmethod
     def write(self, frame: TimedFrame) -> None: ...

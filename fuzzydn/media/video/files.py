@@ -25,14 +25,18 @@ def open_clip(
     window: Window = WHOLE,
     max_pixels: int = MAX_FRAME_PIXELS,
     rate: Fraction = DEFAULT_RATE,
+    to_replace: bool = False,
 ) -> ClipReader:
-    """A reader for a file, numbered frames (which get `rate`) or a binary stream of y4m."""
+    """A reader for a file, numbered frames (which get `rate`) or a binary stream of y4m.
+
+    With `to_replace`, a second reader checks each frame that is a picture file.
+    """
     if not isinstance(source, Path):
         return Y4mReader(source, window, max_pixels)
     if pattern := Pattern.of(source):
         from fuzzydn.media.video.numbered import NumberedReader
 
-        return NumberedReader(pattern, window, max_pixels, rate)
+        return NumberedReader(pattern, window, max_pixels, rate, to_replace)
     with source.open("rb") as file:
         head = file.read(len(SIGNATURE))
     if not head:

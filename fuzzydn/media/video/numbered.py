@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from fuzzydn.media.video.losses import lost_in_bare_frames
 from fuzzydn.media.video.pattern import DPX_SUFFIX, Pattern
 from fuzzydn.media.video.pixels import Pixels
 
+if TYPE_CHECKING:
+    from fuzzydn.media.readback.pictures import Original
+
 FIRST_NUMBER = 1
 _SAMPLED_FRAMES = 9
 _FRAME_ENCODERS = {"png": "png", "tiff": "tiff", "jpeg": "mjpeg", "webp": "libwebp", "bmp": "bmp"}
@@ -35,10 +38,14 @@ _FRAME_OPTIONS = {
 
 @dataclass(frozen=True)
 class Numbered:
-    """A frame's origin: its number, and its file's metadata as a picture without pages."""
+    """A frame's origin: its number, and its file's metadata as a picture without pages.
+
+    `original` is set if that file is to be replaced.
+    """
 
     number: int
     picture: Picture | None = None
+    original: "Original | None" = None
 
 
 def number_of(frame: TimedFrame, index: int) -> int:
@@ -62,8 +69,15 @@ def _planes_of(picture: Picture) -> tuple[Frame, Pixels]:
 
 
 class NumberedReader(ClipReader):
-    def __init__(self, pattern: Pattern, window: Window, max_pixels: int, rate: Fraction) -> None:
-        self._pattern, self._max_pixels = pattern, max_pixels
+    def __init__(
+        self,
+        pattern: Pattern,
+        window: Window,
+        max_pixels: int,
+        rate: Fraction,
+        to_replace: bool = False,
+    ) -> None:
+        self._pattern, self._max_pixels, self._to_replace = pattern, max_pixels, to_replace
         self._numbers = pattern.numbers()
         if not self._numbers:
             raise FuzzydnError(f"No file matches it, such as {pattern.path(FIRST_NUMBER)}.")
@@ -80,11 +94,15 @@ class NumberedReader(ClipReader):
         if missing := self._numbers[-1] - self._numbers[0] + 1 - len(self._numbers):
             self.warnings.append(f"Its numbers have gaps ({missing:,} missing), which were closed.")
 
-    def _read(self, number: int) -> tuple[Frame, Pixels, Picture]:
-        path = self._pattern.path(number)
+    def _read(self, number: int, to_replace: bool = False) -> tuple[Frame, Pixels, Numbered]:
+        path, original = self._pattern.path(number), None
         try:
             picture = read_picture(path, self._max_pixels)
-            return *_planes_of(picture), replace(picture, pages=[])
+            if to_replace:
+                from fuzzydn.media.readback.pictures import check_original
+
+                original = check_original(path, picture, self._max_pixels)
+            return *_planes_of(picture), Numbered(number, replace(picture, pages=[]), original)
         except FuzzydnError as error:
             raise FuzzydnError(f"{path.name}: {error}") from error
 
@@ -102,14 +120,14 @@ class NumberedReader(ClipReader):
         return peak
 
     def _picture(self, number: int) -> tuple[Frame, Numbered]:
-        planes, pixels, picture = self._read(number)
+        planes, pixels, origin = self._read(number, self._to_replace)
         clip, (height, width) = self.clip, planes[0].shape
         if (width, height, pixels) != (clip.width, clip.height, clip.pixels):
             raise FuzzydnError(
                 f"{self._pattern.path(number).name} is {width} x {height} {pixels}, but the first"
                 f" frame is {clip.width} x {clip.height} {clip.pixels}. Make all frames alike."
             )
-        return planes, Numbered(number, picture)
+        return planes, origin
 
     def _frames(self) -> Iterator[TimedFrame]:
         decoded = iter(self._decoder or ())
@@ -143,11 +161,16 @@ class _PictureWriter(ClipWriter):
 
     def write(self, frame: TimedFrame) -> None:
         page = frame.planes[0] if len(frame.planes) == 1 else np.stack(frame.planes, axis=2)
-        known = frame.origin.picture if isinstance(frame.origin, Numbered) else None
+        origin = frame.origin if isinstance(frame.origin, Numbered) else Numbered(0)
+        known, path = origin.picture, self._pattern.path(self._count)
         picture = replace(known, pages=[page]) if known else Picture.from_arrays(page)
-        with self._pattern.path(self._count).open("w+b") as file:
-            for warning in write_picture(picture, file, self._pattern.suffix):
+        with path.open("w+b") as file:
+            # A replacement keeps the format of its content, whatever the suffix says.
+            format = None if origin.original else self._pattern.suffix
+            for warning in write_picture(picture, file, format):
                 self.warn(warning)
+        if origin.original:
+            origin.original.check_replacement(path, picture)
         self._count += 1
 
     def finish(self) -> None:
@@ -183,15 +206,16 @@ class _ConvertingWriter(FrameFeed):
         if format in ("gif", "pbm", "pnm"):
             raise FuzzydnError(f"Frames cannot be written as {format}. Choose PNG or TIFF.")
         self._pattern, self._encoder = pattern, _FRAME_ENCODERS.get(format, format)
-        self._pixels, self._pixel_format = _picture_pixels(self._encoder, clip.pixels)
+        self.stores, self._pixel_format = _picture_pixels(self._encoder, clip.pixels)
+        self.exact = False
         self.warnings += lost_in_bare_frames(clip, "a run of pictures")
-        if self._pixels.bits < clip.pixels.bits or self._pixels.alpha < clip.pixels.alpha:
-            self.warnings.append(f"{clip.pixels} became {self._pixels}. PNG and TIFF keep more.")
+        if self.stores.bits < clip.pixels.bits or self.stores.alpha < clip.pixels.alpha:
+            self.warnings.append(f"{clip.pixels} became {self.stores}. PNG and TIFF keep more.")
         if format == "dpx" and not clip.container and not clip.y4m_header:
             self.warnings.append("The frames have new DPX headers, without time or key codes.")
 
     def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
-        filters = video_filters(self.clip, self._pixels, self._pixel_format)
+        filters = video_filters(self.clip, self.stores, self._pixel_format)
         if self._encoder == "mjpeg":  # JPEG knows one matrix and one range.
             filters = video_filters(self.clip, self.clip.pixels, self.clip.pixels.name)
             filters += ",scale=out_color_matrix=bt470bg:out_range=pc"

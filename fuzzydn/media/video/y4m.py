@@ -196,13 +196,14 @@ class Y4mWriter(ClipWriter):
         """`target` is a file's path or a binary stream, which is left open."""
         clip = replace(clip, rate=clip.mean_rate or clip.rate)
         super().__init__(clip)
-        self._pixels = _holdable(clip.pixels)
+        self.stores = _holdable(clip.pixels)
+        self.exact = self.stores == clip.pixels
         self.warnings += lost_in_bare_frames(clip, "y4m")
-        if self._pixels != clip.pixels:
-            self.warnings.append(f"y4m cannot hold {clip.pixels}, so it became {self._pixels}.")
+        if self.stores != clip.pixels:
+            self.warnings.append(f"y4m cannot hold {clip.pixels}, so it became {self.stores}.")
         colour = Colour(range="tv") if clip.pixels.kind == "rgb" else clip.colour
         self._header = clip.y4m_header or make_header(
-            replace(clip, pixels=self._pixels, colour=colour)
+            replace(clip, pixels=self.stores, colour=colour)
         )
         self._due: Fraction | None = None
         self._owned = isinstance(target, Path)
@@ -210,10 +211,10 @@ class Y4mWriter(ClipWriter):
 
     def write(self, frame: TimedFrame) -> None:
         planes = frame.planes
-        if self._pixels != self.clip.pixels:
-            planes = _converted(planes, self.clip.pixels, self._pixels)
+        if self.stores != self.clip.pixels:
+            planes = _converted(planes, self.clip.pixels, self.stores)
         line = frame.origin if isinstance(frame.origin, bytes) else _FRAME_LINE
-        write_all(self._stream, [self._header + line, *self._pixels.stored(planes)])
+        write_all(self._stream, [self._header + line, *self.stores.stored(planes)])
         self._header = b""
         self._due = frame.time if self._due is None else self._due + 1 / self.clip.rate
         off_beat = abs(frame.time - self._due) * self.clip.rate > Fraction(3, 4)

@@ -3,8 +3,9 @@ import os
 
 import pytest
 
-from fuzzydn.batch.io import output
-from fuzzydn.batch.io.output import clear_leftovers, whole_file, whole_path
+from fuzzydn.batch.io import temporary as temporaries
+from fuzzydn.batch.io.output import Care, whole_file, whole_path
+from fuzzydn.batch.io.temporary import clear_leftovers
 from fuzzydn.errors import FuzzydnError
 
 
@@ -32,7 +33,7 @@ def test_a_new_file_is_like_any_other_even_with_the_longest_name(tmp_path):
 def test_a_private_file_is_never_readable_on_the_way(tmp_path):
     path = tmp_path / "a.png"
     path.touch(0o600)
-    with whole_path(path, durable=True) as temporary:
+    with whole_path(path, Care(in_place=True)) as temporary:
         assert temporary.stat().st_mode & 0o077 == 0
     assert path.stat().st_mode & 0o777 == 0o600
 
@@ -48,7 +49,7 @@ def test_without_locks_only_old_leftovers_go(tmp_path, monkeypatch):
     def no_locks(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(output.fcntl, "flock", no_locks)
+    monkeypatch.setattr(temporaries.fcntl, "flock", no_locks)
     old = tmp_path / f".fuzzydn-{'0' * 16}.part.png"
     old.touch()
     os.utime(old, (0, 0))

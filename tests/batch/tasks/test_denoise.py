@@ -3,6 +3,7 @@ import weakref
 import numpy as np
 import tifffile
 
+from fuzzydn.batch.io import pictures
 from fuzzydn.batch.io.masks import change_mask
 from fuzzydn.batch.io.pictures import COPIES_AT_PEAK, working_memory
 from fuzzydn.batch.job import Job
@@ -13,7 +14,7 @@ from tests.cli.pictures import save, specked
 
 
 def test_the_noisy_pixels_are_gone_before_encoding(tmp_path, monkeypatch):
-    read, pages, alive = denoise_task.read_picture, [], []
+    read, pages, alive = pictures.read_picture, [], []
 
     def read_and_watch(*arguments):
         picture = read(*arguments)
@@ -24,8 +25,8 @@ def test_the_noisy_pixels_are_gone_before_encoding(tmp_path, monkeypatch):
         alive.extend(page() is not None for page in pages)
         return []
 
-    monkeypatch.setattr(denoise_task, "read_picture", read_and_watch)
-    monkeypatch.setattr(denoise_task, "write_output", look)
+    monkeypatch.setattr(pictures, "read_picture", read_and_watch)
+    monkeypatch.setattr(pictures, "write_picture", look)
     job = Job(save(tmp_path / "a.png"), tmp_path / "b.png")
     denoise_task.DenoiseTask(make_recipe("inrc"))(job)
     assert alive == [False]

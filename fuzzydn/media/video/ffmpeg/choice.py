@@ -145,6 +145,11 @@ def _x265_parameters(encoding: Encoding) -> str:
     return parameters + ":rc-lookahead=4:bframes=3" + ":lossless=1" * encoding.lossless
 
 
+def _takes_slices(pixels: Pixels, clip: Clip) -> bool:
+    """FFV1's slices lose chroma samples at their seams, where one covers four pixels."""
+    return min(clip.width, clip.height) >= 16 and max(CHROMA_STEPS[pixels.chroma]) <= 2
+
+
 def encoder_options(choice: Choice, clip: Clip, muxer: Muxer, encoding: Encoding) -> dict[str, str]:
     """ffmpeg's options for the video track, without their dash and stream specifier."""
     codec = choice.codec
@@ -171,8 +176,8 @@ def encoder_options(choice: Choice, clip: Clip, muxer: Muxer, encoding: Encoding
     source = clip.container
     if codec.name == "mpeg4" and source and (source.format, source.video.codec) == ("avi", "mpeg4"):
         options |= {"tag": source.video.fourcc} if muxer.name == "avi" else {}
-    if codec.name == "ffv1" and min(clip.width, clip.height) < 16:
-        options["level"] = "1"  # Too small for slices.
+    if codec.name == "ffv1" and not _takes_slices(choice.pixels, clip):
+        options |= {"level": "1", "slicecrc": "0"}  # Checksums would bring level 3 back.
     return options
 
 

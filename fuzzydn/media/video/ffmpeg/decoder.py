@@ -11,10 +11,10 @@ from fuzzydn.kernels.threads import jobs
 from fuzzydn.media.video.clip import MAX_FRAME_PIXELS, WHOLE, ClipReader, TimedFrame, Window
 from fuzzydn.media.video.ffmpeg.log import END_OF_INPUT, FrameLine, parse_frame_line
 from fuzzydn.media.video.ffmpeg.probe import decoding_options, probe
-from fuzzydn.media.video.ffmpeg.process import Ffmpeg, problem_in
+from fuzzydn.media.video.ffmpeg.process import Ffmpeg, fault_in, problem_in
 from fuzzydn.media.video.pattern import Pattern
 from fuzzydn.media.video.streams import read_exactly
-from fuzzydn.media.video.truncation import ENDED_EARLY, is_cut_short
+from fuzzydn.media.video.truncation import ENDED_EARLY, ends_raggedly, is_cut_short
 
 # These have no index of key frames, and may begin in the middle of a group of pictures.
 BROADCAST_FORMATS = ("mpegts", "mpeg")
@@ -70,14 +70,18 @@ class Decoder(ClipReader):
         if not self._in_header and (frame := parse_frame_line(line)):
             self._logged += 1
             self._lines.put(frame)
-        level, text = problem_in(line) or ("", "")
-        self._ended_early |= bool(ENDED_EARLY.search(text))
-        is_fault = level != "warning" or "corrupt" in text.lower()
-        settling = self._container.format in BROADCAST_FORMATS and not self._logged
-        if text and is_fault and not (self._in_header or settling or "monotonically" in text):
-            if not self._first_fault:
-                self._first_fault, self._first_fault_at = text.rstrip("."), self._logged
-            self._last_fault_at = self._logged
+        # Another thread's message may stand anywhere in a frame's line, without its level.
+        self._ended_early |= bool(
+            ENDED_EARLY.search(line) and (problem_in(line) or not self._in_header)
+        )
+        if not (text := fault_in(line)):
+            return
+        if self._in_header or (self._container.format in BROADCAST_FORMATS and not self._logged):
+            self.excused.add(text)
+            return
+        if not self._first_fault:
+            self._first_fault, self._first_fault_at = text, self._logged
+        self._last_fault_at = self._logged
 
     def _decoded(self) -> Iterator[TimedFrame]:
         """Every frame, at times that always rise."""
@@ -137,12 +141,11 @@ class Decoder(ClipReader):
 
     def _check_end(self, end: Fraction, frames: int) -> None:
         status = self._process.wait()
+        self._process.refuse_crash(f"The decoder failed after {frames} frames")
         # A format with an index or stated sizes says so itself when it is cut.
         silent = self._container.format not in ("matroska", "avi", "mov")
         fault_at_end = silent and self._first_fault and self._last_fault_at >= frames - _LOOKAHEAD
-        if status >= 0 and (
-            self._ended_early or fault_at_end or is_cut_short(self.clip, self._container, end)
-        ):
+        if self._ended_early or fault_at_end or is_cut_short(self.clip, self._container, end):
             seconds = float(end - self._container.start)
             stated = self.clip.duration and float(self.clip.duration)
             of = f" of {stated:.2f} s" if stated and stated > seconds + 0.01 else ""
@@ -156,6 +159,11 @@ class Decoder(ClipReader):
                 " Check that the clip plays, and that memory is not short."
             )
         self._note_damage(before=frames + 1)
+        if not self.damaged and ends_raggedly(self._container):
+            self.damaged = True
+            self.warn(
+                "It stops short of a proper end, as a recording or a copy that broke off does."
+            )
 
     def close(self) -> None:
         self._process.stop()

@@ -150,6 +150,9 @@ class Encoder(FrameFeed):
         self._path, self._muxer, self._encoding, self._window = path, muxer, encoding, window
         self._choice = choose(_feedable(clip), muxer, encoding)
         super().__init__(clip, self._tick_for(clip))
+        self.stores = self._choice.pixels
+        is_lossless = encoding.lossless or self._choice.codec.lossy is None
+        self.exact = is_lossless and self.stores == clip.pixels
         self._scratch = tempfile.TemporaryDirectory(prefix="fuzzydn-", ignore_cleanup_errors=True)
         self._carried = Carried(["-map", "0:0"])
         if clip.container:

@@ -2,13 +2,16 @@
 
 import atexit
 import contextlib
+import io
 import os
 import re
+import signal
 import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +25,10 @@ _DEMUXERS = (
     "h264,hevc,vvc,obu,av1,mpegvideo,m4v,vc1,dnxhd,mjpeg"
 )
 _LOG_LINE = re.compile(r"(?:\[[^\]]*@ [0-9a-fx]+\] )*\[(warning|error|fatal|panic)\] (.*)", re.I)
+_OLDEST_VERSION, _OLDEST_LIBAVFORMAT = "7.1", (61, 7)
+"""7.0 garbles frames of odd sizes without a word, and older ones lack options that are used."""
+_WINDOWS_CRASHES = range(0xC0000000, 0xD0000000)
+_OTHER_FFMPEG = "Upgrade imageio-ffmpeg, or set IMAGEIO_FFMPEG_EXE to another ffmpeg."
 _running: set["Ffmpeg"] = set()
 
 
@@ -43,15 +50,59 @@ def problem_in(line: str) -> tuple[str, str] | None:
     return (found[1], found[2].strip()) if found else None
 
 
+def fault_in(line: str) -> str | None:
+    """The text of a log line that speaks of damage."""
+    level, text = problem_in(line) or ("warning", "")
+    is_fault = level != "warning" or "corrupt" in text.lower()
+    return text.rstrip(".") if is_fault and "monotonically" not in text else None
+
+
+def _not_started(cause: str | None) -> FuzzydnError:
+    return FuzzydnError(
+        f"ffmpeg did not start ({cause}). Reinstall imageio-ffmpeg, or set"
+        " IMAGEIO_FFMPEG_EXE to a working ffmpeg."
+    )
+
+
+def _ending(status: int) -> str:
+    if status < 0:
+        return f"it was ended by signal {-status}, {signal.strsignal(-status) or 'unknown'}"
+    return f"it ended with status {status:#x}" if status > 255 else f"it ended with status {status}"
+
+
+@cache
+def _require_recent(executable: str) -> None:
+    """Builds name themselves in every way, so the version of a library decides."""
+    try:
+        run = subprocess.run(
+            [executable, "-version"], stdin=subprocess.DEVNULL, capture_output=True
+        )
+    except OSError as error:
+        raise _not_started(error.strerror) from None
+    if run.returncode:
+        raise _not_started(_ending(run.returncode))
+    text = run.stdout.decode("utf-8", "replace")
+    if not (library := re.search(r"^libavformat +(\d+)\. *(\d+)", text, re.M)):
+        raise _not_started(f"{executable} is another program")
+    if (int(library[1]), int(library[2])) < _OLDEST_LIBAVFORMAT:
+        version = "".join(re.findall(r"^ffmpeg version (\S+)", text)) or "unknown"
+        raise FuzzydnError(
+            f"ffmpeg is too old: {executable} is version {version}, and fuzzydn needs"
+            f" {_OLDEST_VERSION} or later. {_OTHER_FFMPEG}"
+        )
+
+
 def _executable() -> str:
     import imageio_ffmpeg
 
     try:
-        return str(imageio_ffmpeg.get_ffmpeg_exe())
+        executable = str(imageio_ffmpeg.get_ffmpeg_exe())
     except RuntimeError:
         raise FuzzydnError(
             "There is no ffmpeg. Reinstall imageio-ffmpeg, or set IMAGEIO_FFMPEG_EXE to one."
         ) from None
+    _require_recent(executable)
+    return executable
 
 
 class Ffmpeg:
@@ -77,10 +128,7 @@ class Ffmpeg:
                 process_group=None if sys.platform == "win32" else 0,
             )
         except OSError as error:
-            raise FuzzydnError(
-                f"ffmpeg did not start ({error.strerror}). Reinstall imageio-ffmpeg, or set"
-                " IMAGEIO_FFMPEG_EXE to a working ffmpeg."
-            ) from None
+            raise _not_started(error.strerror) from None
         _running.add(self)
         self.stdin: Any = unbuffered(self._process.stdin) if fed else None
         self.stdout: Any = unbuffered(self._process.stdout)
@@ -109,9 +157,21 @@ class Ffmpeg:
     def cause(self) -> str:
         """Why it failed: its first complaint is the cause, the later ones follow from it."""
         status = self.wait()
-        if status < 0:
-            return f"it was ended by signal {-status}"
-        return self.errors[0].rstrip(".") if self.errors else f"it ended with status {status}"
+        return self.errors[0].rstrip(".") if self.errors and not self._crashed else _ending(status)
+
+    @property
+    def _crashed(self) -> bool:
+        """An ffmpeg that gives up on a file says why first."""
+        status = self.wait()
+        return status < 0 or status in _WINDOWS_CRASHES or (status != 0 and not self.errors)
+
+    def refuse_crash(self, lead: str) -> None:
+        """Once it has ended: raise if it crashed, so that the file is not blamed."""
+        if self._crashed:
+            raise FuzzydnError(
+                f"{lead}: ffmpeg crashed or was killed ({self.cause()}), so the clip itself may be"
+                f" fine. Check that memory is not short. {_OTHER_FFMPEG}"
+            )
 
     def stop(self) -> None:
         self._process.kill()
@@ -123,12 +183,23 @@ class Ffmpeg:
         _running.discard(self)
 
 
+def output_lines(arguments: Sequence[str], on_log: Callable[[str], None]) -> Iterator[str]:
+    """The text that a long run prints, line by line."""
+    process = Ffmpeg(arguments, lambda line: on_log(line) if line else None, "warning")
+    try:
+        yield from io.TextIOWrapper(io.BufferedReader(process.stdout), "ascii", "replace")
+        process.refuse_crash("It could not be examined")
+    finally:
+        process.stop()
+
+
 def run(arguments: Sequence[str], level: str = "error") -> tuple[int, bytes, list[str]]:
     """The exit status, output and log of a short run."""
     lines: list[str] = []
     process = Ffmpeg(arguments, lambda line: lines.append(line) if line else None, level)
     try:
         output = process.stdout.readall()
+        process.refuse_crash("It could not be examined")
         return process.wait(), output, lines
     finally:
         process.stop()
