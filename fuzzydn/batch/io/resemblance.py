@@ -51,7 +51,7 @@ def _structure(halves: Halves) -> float:
 def _scenes_differ(old: Halves, new: Halves) -> bool:
     own, other = _structure(old), _structure(new)
     if not (own and other):
-        return bool(own)
+        return bool(own or other)
     shared = abs(old[0] @ new[1] + old[1] @ new[0]) / 2
     # The less of the variance is structure, the less certain is the estimate.
     total = np.sqrt((old[0] @ old[0]) * (new[0] @ new[0]))

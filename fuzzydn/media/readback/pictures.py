@@ -29,6 +29,11 @@ def _fingerprint(seen: Seen) -> int:
     return zlib.crc32(samples.data, zlib.crc32(repr(samples.shape).encode()))
 
 
+def _form(seen: Seen) -> tuple[tuple[int, ...], str]:
+    stored = _ways(seen)[-1]
+    return stored.shape, stored.dtype.name
+
+
 def _difference(picture: Picture, index: int, seen: Seen, step: float | None) -> str | None:
     page, alpha = picture.pages[index], picture.layout_of(index).alpha
     found = [difference(page, alpha, way, step) for way in _ways(seen)]
@@ -63,11 +68,13 @@ class Original:
     """What a second reader saw in a file that is to be replaced.
 
     Of its `count` pictures, `carried` has those that are not filtered, such as thumbnails: the
-    fingerprint of each, by its place. The replacement must hold them as they are.
+    fingerprint of each, by its place. The replacement must hold them as they are. With
+    `is_stack`, all are of one size and type, and programs read them as one array.
     """
 
     count: int
     carried: dict[int, int]
+    is_stack: bool
     max_pixels: int = MAX_PIXELS
 
     def _check_with_own_reader(self, path: Path, meant: Picture, step: float | None) -> None:
@@ -87,8 +94,9 @@ class Original:
                 raise _Differs(how)
 
     def _check_with_second_reader(self, path: Path, meant: Picture, step: float | None) -> None:
-        count = index = 0
+        count, index, forms = 0, 0, set()
         for count, seen in enumerate(_second_view(path, meant.format), 1):
+            forms.add(_form(seen))
             if count in self.carried:
                 if _fingerprint(seen) != self.carried[count]:
                     raise _Differs(f"picture {count} of the file was not carried over")
@@ -96,6 +104,8 @@ class Original:
                 if how := _difference(meant, index, seen, step):
                     raise _Differs(how)
                 index += 1
+        if self.is_stack and len(forms) > 1:
+            raise _Differs("its pages are no longer of one type")
         # How far a second reader can follow an animation depends on how its frames are stored.
         if count < (min(self.count, 1) if meant.animation else self.count):
             raise _Differs(f"{count} pages, not {self.count}")
@@ -113,10 +123,11 @@ class Original:
 def check_original(path: Path, read: Picture, max_pixels: int = MAX_PIXELS) -> Original:
     """Refuse a file in which a second reader does not find the pages that were `read`."""
     count = index = 0
-    carried, objection = {}, None
+    carried, forms, objection = {}, set(), None
     try:
         step = _step(path, read.format)
         for count, seen in enumerate(_second_view(path, read.format), 1):
+            forms.add(_form(seen))
             how = _difference(read, index, seen, step) if index < len(read.pages) else ""
             if how is None:
                 index, objection = index + 1, None
@@ -127,4 +138,4 @@ def check_original(path: Path, read: Picture, max_pixels: int = MAX_PIXELS) -> O
             raise _Differs(objection)
     except _Differs as how:
         raise readers_disagree(str(how)) from how
-    return Original(count, carried, max_pixels)
+    return Original(count, carried, len(forms) == 1 and not read.animation, max_pixels)

@@ -19,7 +19,7 @@ from fuzzydn.media.pillow_pages import page_of
 from fuzzydn.media.readback import tiff
 
 Seen = Page | tuple[Page, ...]
-"""A page as stored, not rotated; or several, where a file may rightly be shown in several ways."""
+"""A page, not rotated; or each way in which it may rightly be shown, the stored samples last."""
 
 
 class SecondReader(NamedTuple):

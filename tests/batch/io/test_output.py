@@ -1,12 +1,18 @@
+import ctypes
 import errno
+import fcntl
 import os
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
+from fuzzydn.batch.io import system
 from fuzzydn.batch.io import temporary as temporaries
 from fuzzydn.batch.io.output import Care, whole_file, whole_path
 from fuzzydn.batch.io.temporary import clear_leftovers
 from fuzzydn.errors import FuzzydnError
+from tests.cli.pictures import contents
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
@@ -56,3 +62,45 @@ def test_without_locks_only_old_leftovers_go(tmp_path, monkeypatch):
     with whole_file(tmp_path / "a.png"):
         assert clear_leftovers(tmp_path) == 1
     assert [path.name for path in tmp_path.iterdir()] == ["a.png"]
+
+
+def test_another_program_writes_to_a_file_that_is_not_locked(tmp_path):
+    """On SMB a lock would bar it. The sweep must still see that the file is in use."""
+    with whole_path(tmp_path / "a.mkv") as temporary:
+        with temporary.open("r+b") as other:
+            fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        assert clear_leftovers(tmp_path) == 0
+        assert temporary.exists()
+    assert [path.name for path in tmp_path.iterdir()] == ["a.mkv"]
+
+
+def test_a_dead_runs_lock_goes_with_its_file(tmp_path):
+    for ending in ("part.mkv", "lock"):
+        (tmp_path / f".fuzzydn-{'0' * 16}.{ending}").touch()
+    assert (clear_leftovers(tmp_path), list(tmp_path.iterdir())) == (1, [])
+
+
+def test_file_systems_that_count_no_links_or_refuse_every_lock(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EACCES, "Permission denied")
+
+    fstat = os.fstat
+    monkeypatch.setattr(os, "fstat", lambda h: os.stat_result((*fstat(h)[:3], 0, *fstat(h)[4:])))
+    with whole_file(tmp_path / "a.png") as stream:
+        stream.write(b"a")
+    monkeypatch.setattr(temporaries.fcntl, "flock", refuse)
+    with whole_path(tmp_path / "b.mkv") as temporary:
+        temporary.write_bytes(b"b")
+    assert contents(tmp_path) == {"a.png": b"a", "b.mkv": b"b"}
+
+
+def test_macos_flushes_the_drive_and_copies_finders_tags(tmp_path, monkeypatch):
+    path, library, control = tmp_path / "a.png", mock.Mock(), mock.Mock()
+    path.touch()
+    monkeypatch.setattr(system, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(ctypes, "CDLL", lambda name: library)
+    monkeypatch.setattr(fcntl, "fcntl", control)
+    with whole_path(path, Care(in_place=True)) as temporary:
+        pass
+    control.assert_called_once_with(mock.ANY, 51)  # F_FULLFSYNC
+    library.copyfile.assert_called_once_with(bytes(path), bytes(temporary), None, 5)

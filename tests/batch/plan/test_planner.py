@@ -2,10 +2,11 @@ import contextlib
 import os
 import unicodedata
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from fuzzydn.batch.plan import clashes
+from fuzzydn.batch.plan import clashes, sources
 from fuzzydn.batch.plan.planner import plan_inputs, plan_outputs
 from fuzzydn.batch.plan.sources import CLIPS, PICTURES
 from fuzzydn.errors import UsageError
@@ -113,3 +114,42 @@ def test_shards_are_disjoint_and_complete_in_any_listing_order(monkeypatch):
     assert sorted(str(job.source) for plan in shards for job in plan.jobs) == names
     assert [len(plan.jobs) for plan in shards] == [6, 5, 5, 5]
     assert sum(len(plan.left_out) for plan in shards) == 1
+
+
+def test_bins_snapshots_and_libraries_are_entered_only_when_named():
+    theirs = ["#recycle", "@Recycle", "@Recently-Snapshot", "System Volume Information"]
+    theirs += ["$RECYCLE.BIN", "@GMT-2020.01.01-00.00.00", "x/Trip.photoslibrary", "a.lrdata"]
+    ours = ["#1 best", "@home", "Recycled", "photoslibrary"]
+    touch(*(f"in/{folder}/a.png" for folder in theirs + ours))
+    touch("in/@eaDir/a.png", "in/._a.png", "in/Thumbs.db", "in/notes.TXT", "in/scan")
+    plan = plan_outputs(["in"], PICTURES, in_place=True)
+    assert [job.name for job in plan.jobs] == [f"{folder}/a.png" for folder in ours]
+    assert sorted(plan.passed_over.folders) == sorted(Path("in", name) for name in theirs)
+    assert plan.passed_over.files == {".txt": 1, "": 1}
+    assert outputs("in/#recycle", "in/x/Trip.photoslibrary/", in_place=True) == [
+        "in/#recycle/a.png",
+        "in/x/Trip.photoslibrary/a.png",
+    ]
+
+
+def test_on_windows_the_sources_wildcards_are_expanded(monkeypatch):
+    touch("[x]/b.png", "[x]/a.png", "[x]/c.jpg")
+    monkeypatch.setattr(sources, "sys", SimpleNamespace(platform="win32"))
+    assert outputs("[x]/*.png", "out") == ["out/a.png", "out/b.png"]
+    assert outputs("[x]/?.jpg", in_place=True) == ["[x]/c.jpg"]
+    with pytest.raises(UsageError, match="Give a DEST"):
+        outputs("[x]/*.png")
+    with pytest.raises(UsageError, match="no such file"):
+        outputs("*.gif", "out")
+
+
+def test_a_drive_that_numbers_no_files(monkeypatch):
+    touch("in/x/a.png", "in/y/b.png", "out/x/a.png")
+    stat = Path.stat
+
+    def without_number(path, **options):
+        status = stat(path, **options)
+        return os.stat_result((status[0], 0, *status[2:]))
+
+    monkeypatch.setattr(Path, "stat", without_number)
+    assert outputs("in", "out") == ["out/x/a.png", "out/y/b.png"]

@@ -113,6 +113,19 @@ def test_a_thumbnail_is_no_disagreement_but_must_survive(cli, tmp_path, monkeypa
     kept(cli, tmp_path / "b.tif", "picture 1 of the file was not carried over")
 
 
+def test_a_stack_must_stay_one_array(cli, tmp_path, monkeypatch):
+    stack = np.stack([specked(seed) for seed in range(2)])
+    (tmp_path / "a.tif").write_bytes(tiff_of(stack, photometric="rgb"))
+    second_reader = READERS["tiff"]
+
+    def deeper_when_new(path):
+        first, second = second_reader.pages(path)
+        yield from (first, second if path.name == "a.tif" else second * np.uint16(257))
+
+    monkeypatch.setitem(READERS, "tiff", second_reader._replace(pages=deeper_when_new))
+    kept(cli, tmp_path / "a.tif", "no longer of one type")
+
+
 def test_one_bad_frame_keeps_all_numbered_frames(cli, tmp_path, monkeypatch):
     for number in range(3):
         save(tmp_path / f"{number}.png", specked(number))
