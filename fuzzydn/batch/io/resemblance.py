@@ -36,7 +36,8 @@ def _halves(page: Page) -> Halves:
         return np.zeros(1), np.zeros(1)
     block = max(_SMALLEST_BLOCK, max(rows, columns) // 2 // _BLOCKS_A_SIDE)
     parts = (np.nan_to_num(page[k:rows:2, k:columns:2], posinf=0, neginf=0) for k in (0, 1))
-    one, other = (brightness(block_means(part, block, block)).astype(float) for part in parts)
+    peak = np.iinfo(page.dtype).max if page.dtype.kind in "iu" else 1
+    one, other = (brightness(block_means(p, block, block)).astype(float) / peak for p in parts)
     return (one - one.mean()).ravel(), (other - other.mean()).ravel()
 
 
@@ -50,8 +51,11 @@ def _structure(halves: Halves) -> float:
 
 def _scenes_differ(old: Halves, new: Halves) -> bool:
     own, other = _structure(old), _structure(new)
-    if not (own and other):
-        return bool(own or other)
+    if not own:
+        # Noise may drown the scene, unless there is far too little of it for that.
+        return bool(4 * (old[0] @ old[0]) < other)
+    if not other:
+        return bool(4 * (new[0] @ new[0]) < own)
     shared = abs(old[0] @ new[1] + old[1] @ new[0]) / 2
     # The less of the variance is structure, the less certain is the estimate.
     total = np.sqrt((old[0] @ old[0]) * (new[0] @ new[0]))

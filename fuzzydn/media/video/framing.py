@@ -232,15 +232,57 @@ def _dv_is_short(file: Bytes) -> bool:
 _TS_PACKETS = ((188, 0), (192, 4), (204, 0))
 """Each size of packet, and where in it the sync byte stands."""
 _TS_PACKETS_TRIED = 8
+_TS_PACKETS_FOLLOWED = 20_000
+"""About 4 MB, which reaches back to the start of the last frame."""
 _PACK, _PROGRAM_END = b"\0\0\1\xba", b"\0\0\1\xb9"
 _LONGEST_PACK = 1 << 17
 
 
+def _last_transport_packets(file: Bytes) -> list[bytes]:
+    """None at all if the file ends inside one. They are counted from the end, because a recording
+    may begin inside one too.
+    """
+    for size, sync in _TS_PACKETS:
+        if set(file.tail(_TS_PACKETS_TRIED * size)[sync::size]) == {0x47}:
+            tail = file.tail(min(file.size // size, _TS_PACKETS_FOLLOWED) * size)
+            packets = (tail[at : at + 188] for at in range(sync, len(tail), size))
+            return [packet for packet in packets if packet[0] == 0x47]
+    return []
+
+
+def _payloads(packets: list[bytes]) -> Iterator[tuple[int, bool, bytes]]:
+    """Of each packet that has one: its stream, whether a unit begins there, and the payload."""
+    for packet in packets:
+        if packet[3] & 0x10:
+            start = 5 + packet[4] if packet[3] & 0x20 else 4
+            yield int.from_bytes(packet[1:3]) & 0x1FFF, bool(packet[1] & 0x40), packet[start:]
+
+
 def _transport_is_ragged(file: Bytes) -> bool:
-    """Counted from the end, because a recording may also begin inside a packet."""
-    return not any(
-        set(file.tail(_TS_PACKETS_TRIED * size)[sync::size]) == {0x47} for size, sync in _TS_PACKETS
-    )
+    """Sound comes in units that state their length, so a cut between two packets shows there."""
+    packets = _last_transport_packets(file)
+    owed: dict[int, int] = {}
+    for stream, begins, payload in _payloads(packets):
+        if begins:
+            length = int.from_bytes(payload[4:6]) if payload.startswith(_PACK[:3]) else 0
+            owed[stream] = length and 6 + length
+        owed[stream] = owed.get(stream, 0) - len(payload)
+    return not packets or any(count > 0 for count in owed.values())
+
+
+def ends_inside_frame(file: Bytes) -> bool:
+    """Whether a transport stream's last packet is video, and full: a frame's last one is padded.
+
+    One whole frame in 184 happens to fill its packet, so ask this only where nothing else can tell.
+    """
+    is_unsized: dict[int, bool] = {}
+    last = b""
+    for stream, begins, payload in _payloads(_last_transport_packets(file)):
+        if begins and payload.startswith(_PACK[:3]):
+            is_unsized[stream] = payload[4:6] == bytes(2)
+        if stream in is_unsized:
+            last = payload if is_unsized[stream] else b""
+    return len(last) == 184 and last[-2:] not in (b"\0\0", b"\xff\xff")
 
 
 def _program_is_ragged(file: Bytes) -> bool:

@@ -33,4 +33,8 @@ def is_cut_short(clip: Clip, container: Container, video_end: Fraction) -> bool:
 
 def ends_raggedly(container: Container) -> bool:
     """Whether a stream that promises no length stops where no writer would have ended it."""
-    return _judged(framing.IS_RAGGED, container)
+    if _judged(framing.IS_RAGGED, container):
+        return True
+    # HEVC's decoder takes half a frame without a word, where the others complain.
+    is_silent = container.video.codec == "hevc"
+    return is_silent and _judged({"mpegts": framing.ends_inside_frame}, container)

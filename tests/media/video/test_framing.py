@@ -83,3 +83,17 @@ def test_an_mp4_cut_between_two_fragments(tmp_path):
     ffmpeg("-f lavfi -i testsrc=s=64x48:d=0.6 -g 5", flags, tmp_path / "a.mp4")
     data = (tmp_path / "a.mp4").read_bytes()
     assert (is_cut("mov", data), is_cut("mov", data[: data.rindex(b"moof") - 4])) == (False, True)
+
+
+@pytest.mark.parametrize(("name", "size"), [("a.ts", 188), ("a.m2ts", 192)])
+def test_a_transport_stream_cut_between_two_packets(tmp_path, name, size):
+    path = make_clip(tmp_path / name, f"{NOISY} -q:v 2", seconds=0.6, sound="ac3")
+    data = path.read_bytes()
+
+    def is_found(end):
+        file = framing.Bytes(io.BytesIO(data[:end]))
+        return is_cut("mpegts", data[:end]) or framing.ends_inside_frame(file)
+
+    assert not is_found(len(data))
+    # The rest lie just after a frame, or after a unit of sound, and lose no part of either.
+    assert np.mean([is_found(end) for end in range(20 * size, len(data) // 2, size)]) > 0.8
