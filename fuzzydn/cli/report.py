@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from fuzzydn.batch.io.output import whole_file
+from fuzzydn.batch.io.output import Care, whole_file
 from fuzzydn.batch.records import Record
 from fuzzydn.errors import UsageError
 
@@ -19,9 +19,11 @@ def check_report(path: Path) -> None:
         raise UsageError(f"The report cannot be written to {path}. Choose another place.")
 
 
-def save_report(path: Path, command: str, records: Iterable[Record]) -> None:
+def save_report(path: Path, command: str, records: Iterable[Record], backups: Path | None) -> None:
     from fuzzydn.reports.write import write_report
 
     rows = [record.as_dict() | {"attachments": record.attachments} for record in records]
-    with whole_file(path, cancellable=False) as stream:
+    with whole_file(
+        path, Care(backup=backups and backups / path.name), cancellable=False
+    ) as stream:
         write_report(stream, path, command, rows)

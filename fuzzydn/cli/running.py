@@ -172,7 +172,7 @@ def run_batch(
                 broken = error
         try:
             if options.report:
-                save_report(options.report, command, collector.records)
+                save_report(options.report, command, collector.records, plan.backup_folder)
         finally:
             if show:
                 show(collector.records)

@@ -53,10 +53,10 @@ def test_several_sources_stay_apart_in_the_backup(cli):
 
 def test_only_what_is_replaced_is_backed_up(cli):
     fill(Path("in"), 2)
-    assert cli(*INRC, "--backup", "old", "--masks", "masks", "in", "out").status == 0
-    assert not Path("old").exists()
+    command = (*INRC, "--backup", "old", "--masks", "masks", "--report", "out/all.csv", "in", "out")
+    assert (cli(*command).status, Path("old").exists()) == (0, False)
     earlier = contents(Path("out")) | {f"masks/{k}": v for k, v in contents(Path("masks")).items()}
-    assert cli(*INRC, "--backup", "old", "--masks", "masks", "in", "out").status == 0
+    assert cli(*command).status == 0
     assert contents(Path("old")) == earlier
 
 

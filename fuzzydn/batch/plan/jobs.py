@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from pathlib import Path
 from typing import Protocol
 
 from fuzzydn.batch.job import Job
@@ -39,6 +40,7 @@ class Plan:
     jobs: Jobs
     left_out: list[Record] = field(default_factory=list)
     passed_over: PassedOver = field(default_factory=PassedOver)
+    backup_folder: Path | None = None
 
     def shard(self, text: str) -> "Plan":
         """Part `I/N`: every Nth file of the sorted list, so the parts are equally large."""
@@ -48,4 +50,7 @@ class Plan:
         first, step = int(numbers[1]) - 1, int(numbers[2])
         count = len(range(first, len(self.jobs), step))
         jobs = LazyJobs(count, lambda: islice(self.jobs, first, None, step))
-        return Plan(jobs, self.left_out[first::step], PassedOver() if first else self.passed_over)
+        passed_over = PassedOver() if first else self.passed_over
+        return replace(
+            self, jobs=jobs, left_out=self.left_out[first::step], passed_over=passed_over
+        )

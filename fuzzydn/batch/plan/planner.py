@@ -192,4 +192,4 @@ def plan_outputs(
         refuse_shared_outputs(jobs)
     if backup_folder:
         refuse_overwritten_backups(jobs)
-    return Plan(jobs, found.left_out, found.passed_over)
+    return Plan(jobs, found.left_out, found.passed_over, backup_folder)

@@ -61,7 +61,7 @@ def expand_wildcards(texts: Sequence[str | Path]) -> list[Path]:
         if sys.platform == "win32" and {"*", "?"} & set(str(text)):
             # Brackets are ordinary letters there.
             matches = sorted(glob.glob(str(text).replace("[", "[[]")))  # noqa: PTH207
-        paths += map(as_path, matches or [text])
+        paths += map(as_path, matches or [str(text)])
     return paths
 
 
