@@ -15,12 +15,14 @@ class Layout:
     """What the channels mean.
 
     With `colour`, the first three are filtered together; every other one is filtered alone, except
-    the last if it is `alpha`. Samples equal to `no_data` stay as they are.
+    the last if it is `alpha`. Samples equal to `no_data` stay as they are. `bayer` is "RGGB",
+    "BGGR", "GRBG" or "GBRG" for an undebayered mosaic, as it lies at the array's top left.
     """
 
     colour: bool
     alpha: bool
     no_data: float | None = None
+    bayer: str | None = None
 
     @staticmethod
     def usual(image: NDArray[Any]) -> "Layout":

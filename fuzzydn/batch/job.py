@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from fuzzydn.batch.records import Record
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.media.formats import Unsupported
 
 STREAM = Path("-")
 """Standard input as a source, standard output as an output."""
@@ -34,6 +35,7 @@ class Job:
 
     `backup` and `mask_backup` are where the files that it replaces are kept. With
     `output_is_named`, DEST is the output itself, and so may be a slip of the hand or of a wildcard.
+    An `optional` source is left out, and does not fail, if it turns out to be unsupported.
     """
 
     source: Path
@@ -45,6 +47,7 @@ class Job:
     mask_backup: Path | None = None
     keep_dates: bool = False
     output_is_named: bool = False
+    optional: bool = False
 
     @property
     def in_place(self) -> bool:
@@ -104,6 +107,8 @@ def attempt(task: Task, job: Job) -> list[Record]:
     try:
         outcome = task(job)
     except Exception as error:
+        if job.optional and isinstance(error, Unsupported):
+            return [Record(str(job.source), status="skipped", error=str(error))]
         outcome = job.record(status="failed", error=explain(error), method=task.method)
         outcome.traceback = traceback.format_exc()
     if isinstance(outcome, list):

@@ -80,7 +80,7 @@ Quality = Annotated[
         metavar="N",
         min=1,
         max=100,
-        help="Quality of JPEG and WebP output. Default: that of the source.",
+        help="Quality of lossy output, such as JPEG or HEIC. Default: like the source.",
     ),
 ]
 SkipExisting = Annotated[

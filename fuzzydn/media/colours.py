@@ -1,8 +1,11 @@
 """Turns a page of any colour model, type and depth into plainer ones."""
 
 import io
+import struct
 from contextlib import suppress
+from functools import cache
 
+import imagecodecs
 import numpy as np
 
 from fuzzydn.layout import Layout
@@ -14,12 +17,51 @@ _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _RGB_OF_YCBCR = np.array([[1, 0, 1.402], [1, -0.344136, -0.714136], [1, 1.772, 0]], np.float32)
 
 
+_D65 = (0.3127, 0.329, 1)
+SRGB_PRIMARIES = (0.64, 0.33, 1, 0.3, 0.6, 1, 0.15, 0.06, 1)
+"""xyY of red, green and blue."""
+_WIDE_PRIMARIES = {
+    9: (0.708, 0.292, 1, 0.17, 0.797, 1, 0.131, 0.046, 1),
+    12: (0.68, 0.32, 1, 0.265, 0.69, 1, 0.15, 0.06, 1),
+}
+"""BT.2020 and Display P3, by their code points in ITU-T H.273."""
+_PRIMARIES_LIKE_SRGB, _CURVES_LIKE_SRGB = (1, 2, 5, 6, 7), (1, 2, 4, 6, 13, 14, 15)
+"""Viewers show these as they do sRGB."""
+_PROFILE_DATE = struct.pack(">6H", 2026, 1, 1, 0, 0, 0)
+
+
 def _peak(page: Page) -> int:
-    return int(np.iinfo(page.dtype).max)
+    return 1 if page.dtype.kind == "f" else int(np.iinfo(page.dtype).max)
 
 
 def _rounded(values: Page, like: Page) -> Page:
-    return np.rint(values).clip(0, _peak(like)).astype(like.dtype)
+    if like.dtype.kind != "f":
+        values = np.rint(values).clip(np.iinfo(like.dtype).min, _peak(like))
+    return values.astype(like.dtype)
+
+
+def srgb_of_linear(light: Page) -> Page:
+    return np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+
+
+@cache
+def profile_with(primaries: tuple[float, ...]) -> bytes:
+    """An ICC profile with sRGB's curve and white."""
+    levels = np.linspace(0, 1, 1024)
+    light = np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4)
+    curve = np.rint(light * 0xFFFF).astype(np.uint16)
+    icc = imagecodecs.cms_profile(
+        "rgb", whitepoint=_D65, primaries=primaries, transferfunction=curve
+    )
+    # The same input gives the same output, at any time of day.
+    return bytes(icc[:24] + _PROFILE_DATE + icc[36:])
+
+
+def profile_of_tags(primaries: int, transfer: int) -> bytes | None:
+    """A profile for these code points: empty if they need none, None if none can stand for them."""
+    if transfer in _CURVES_LIKE_SRGB and primaries in _WIDE_PRIMARIES:
+        return profile_with(_WIDE_PRIMARIES[primaries])
+    return b"" if transfer in _CURVES_LIKE_SRGB and primaries in _PRIMARIES_LIKE_SRGB else None
 
 
 def as_8_bits(page: Page) -> Page:
@@ -63,10 +105,21 @@ def inverted(page: Page, layout: Layout) -> Page:
 def straight_alpha(page: Page) -> Page:
     def convert(rows: Page) -> Page:
         alpha = rows[..., -1:]
-        colours = rows[..., :-1] * (_peak(page) / np.maximum(alpha, 1))
+        colours = rows[..., :-1] * (_peak(page) / np.where(alpha > 0, alpha, 1))
         return np.dstack([_rounded(colours, page), alpha])
 
     return by_bands(page, convert)
+
+
+def premultiplied(page: Page) -> Page:
+    """Of floats."""
+    return by_bands(page, lambda rows: np.dstack([rows[..., :-1] * rows[..., -1:], rows[..., -1:]]))
+
+
+def as_floats(page: Page) -> Page:
+    """32-bit floats. 8 and 16 bits without a sign become 0 to 1; all other values stay."""
+    scale = _peak(page) if page.dtype in (np.uint8, np.uint16) else 1
+    return by_bands(page, lambda rows: rows / scale, np.float32)
 
 
 def rgb_of_ycbcr(page: Page) -> Page:
@@ -99,8 +152,9 @@ def rgb_of_cmyk(page: Page, icc: bytes) -> Page:
     return by_bands(page, lambda rows: np.dstack([convert(rows[..., :4]), rows[..., 4:]]))
 
 
-def on_paper(page: Page, paper: int) -> Page:
-    """The page without its alpha, laid on a background whose samples are all `paper`."""
+def on_white(page: Page, inks: bool) -> Page:
+    """The page without its alpha. With `inks`, white is zero."""
+    paper = 0 if inks else _peak(page)
 
     def convert(rows: Page) -> Page:
         cover = rows[..., -1:] / np.float32(_peak(page))

@@ -1,8 +1,11 @@
-"""Moves EXIF between its own block and the tags of a TIFF page."""
+"""Moves EXIF between its own block and the tags of a TIFF page, and follows its orientation."""
 
 import io
+import struct
+from collections.abc import Iterator
 from fractions import Fraction
 
+from fuzzydn.media.picture import Page
 from fuzzydn.media.tiff.directories import (
     RATIONAL,
     SHORT,
@@ -30,6 +33,16 @@ _DESCRIPTIVE = (
 )
 """Names, description, camera, orientation, software, date, artist, rating, rights and titles."""
 _RESOLUTION = (Code.X_RESOLUTION, Code.Y_RESOLUTION, Code.RESOLUTION_UNIT)
+_TURNS = {
+    2: (False, 1, -1),
+    3: (False, -1, -1),
+    4: (False, -1, 1),
+    5: (True, 1, 1),
+    6: (True, 1, -1),
+    7: (True, -1, -1),
+    8: (True, -1, 1),
+}
+"""By orientation: whether to transpose, then the step down and the step across."""
 _INCH = 2
 _INCHES_IN_UNIT = {_INCH: 1, 3: 1 / 2.54}
 
@@ -52,6 +65,32 @@ def parsed(block: bytes) -> Directory | None:
         return Reader(io.BytesIO(block)).first_directory()
     except (ValueError, EOFError):
         return None
+
+
+def orientation(block: bytes) -> int:
+    directory = parsed(block)
+    return directory.number(Code.ORIENTATION, 1) if directory else 1
+
+
+def _entries(block: bytes, order: str) -> Iterator[int]:
+    (start,) = struct.unpack_from(order + "I", block, 4)
+    (count,) = struct.unpack_from(order + "H", block, start)
+    return iter(range(start + 2, start + 2 + 12 * count, 12))
+
+
+def upright(block: bytes) -> bytes:
+    """`block` for pixels that have been turned already. Nothing in it moves."""
+    directory = parsed(block)
+    if directory is None or directory.number(Code.ORIENTATION, 1) == 1 or b"*" not in block[2:4]:
+        return block
+    entry = struct.pack(directory.order + "HHIHxx", Code.ORIENTATION, SHORT, 1, 1)
+    place = next(at for at in _entries(block, directory.order) if block.startswith(entry[:2], at))
+    return block[:place] + entry + block[place + len(entry) :]
+
+
+def turned_upright(page: Page, orientation: int) -> Page:
+    transposed, down, across = _TURNS.get(orientation, (False, 1, 1))
+    return (page.swapaxes(0, 1) if transposed else page)[::down, ::across]
 
 
 def block_of(directory: Directory) -> bytes:

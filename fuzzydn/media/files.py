@@ -13,13 +13,21 @@ from fuzzydn.media import formats
 from fuzzydn.media.limits import MAX_PIXELS, Extent, decoded_bytes
 from fuzzydn.media.picture import Metadata, Picture
 
-_MODULES = {"ppm": "pnm", "pgm": "pnm", "pbm": "pnm"} | {
-    name: f"{name}.codec" for name in ("gif", "jpeg", "png", "tiff")
+_NETPBM = ("ppm", "pgm", "pbm")
+_MODULES = {
+    **dict.fromkeys(_NETPBM, "pnm"),
+    **dict.fromkeys(("heic", "avif"), "heif.codec"),
+    **{name: f"{name}.codec" for name in ("fits", "gif", "jpeg", "jxl", "png", "raw", "tiff")},
+    **dict.fromkeys(formats.READ_ONLY_SUFFIXES.values(), "by_imageio"),
+    formats.RAW: "raw.codec",
 }
 
 
 class Codec(Protocol):
-    """What each format's module offers. Readers raise any exception for a damaged file."""
+    """What each format's module offers. Readers raise any exception for a damaged file.
+
+    Formats that are only read have no `write`.
+    """
 
     def extents(self, file: IO[bytes]) -> list[Extent]: ...
 
@@ -41,18 +49,21 @@ def _format_of(file: IO[bytes], suffix: str) -> str:
     found = formats.format_of_content(head)
     # Most RAW and microscope formats are TIFF inside, and would pass for their own thumbnail.
     if found in (None, "tiff"):
-        found = formats.UNSUPPORTED_SUFFIXES.get(suffix.lower(), found)
+        named = formats.READ_ONLY_SUFFIXES.get(suffix := suffix.lower())
+        if named and (found is None or named == formats.RAW):
+            return named
+        found = formats.UNSUPPORTED_SUFFIXES.get(suffix, found)
     if found is None:
         raise FuzzydnError(
             "It is not a picture, or its start is damaged. fuzzydn reads PNG, JPEG, TIFF, WebP,"
-            " GIF, BMP and PPM/PGM/PBM."
+            " GIF, BMP, PPM/PGM/PBM, HEIC, AVIF, JPEG XL, FITS, OpenEXR and camera RAW."
         )
     if found == "clip":
         raise FuzzydnError(
             "It is a video, not a picture. Use `fuzzydn video`, and first rename it if it has a"
             " picture's suffix."
         )
-    if found not in formats.PICTURE_SUFFIXES.values():
+    if found not in (*formats.PICTURE_SUFFIXES.values(), *formats.READ_ONLY_SUFFIXES.values()):
         raise FuzzydnError(formats.cannot_read(found))
     return found
 
@@ -68,7 +79,7 @@ def _opened(source: Path | bytes) -> Iterator[tuple[IO[bytes], Codec]]:
                     yield piped
                 return
             format = _format_of(file, "" if isinstance(source, bytes) else source.suffix)
-            name = formats.title(format)
+            name = formats.title(format) if format.islower() else format
             yield file, _codec(format)
     except (FuzzydnError, ImportError):
         raise
@@ -101,11 +112,12 @@ def write_picture(
 ) -> list[str]:
     """Write to a seekable `stream`, and return a warning for each thing that could not be kept.
 
-    `format` is a format's name or suffix; without it the picture keeps its own. `quality`, from 1
-    to 100, applies to JPEG and WebP.
+    `format` is a format's name or suffix; without it the picture keeps its own, or becomes a TIFF
+    if that is only read. `quality`, from 1 to 100, applies to the lossy formats.
     """
-    target = formats.format_named(format or picture.format)
-    if target == "pnm" and picture.format in _MODULES:
+    own = picture.format if formats.is_written(picture.format) else formats.READ_ONLY_BECOMES
+    target = formats.format_named(format or own)
+    if target == "pnm" and picture.format in _NETPBM:
         target = picture.format
     warnings: list[str] = []
     if target != picture.format or isinstance(picture.stored, Metadata):

@@ -1,12 +1,19 @@
 """Which files are pictures, clips or neither, by name and by content. It imports nothing heavy."""
 
 import re
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import PurePath
-from typing import Literal
+from typing import Any, Literal
 
-from fuzzydn.errors import unknown_name
+from fuzzydn.errors import FuzzydnError, unknown_name
 
 Kind = Literal["picture", "clip", "unsupported", "other"]
+
+
+class Unsupported(FuzzydnError):
+    """The file may be sound, but is of a kind that cannot be read, or be converted as asked."""
+
 
 PICTURE_SUFFIXES = {
     f".{suffix}": name
@@ -21,39 +28,52 @@ PICTURE_SUFFIXES = {
         "pgm": "pgm",
         "pbm": "pbm",
         "pnm": "pnm",
+        "heic": "heic heif hif",
+        "avif": "avif",
+        "jxl": "jxl",
+        "fits": "fits fit fts fz",
+        "exr": "exr",
     }.items()
     for suffix in suffixes.split()
 }
-"""Each suffix and the name of its format."""
+"""Each suffix that is read and written, and the name of its format."""
 
 _CLIPS = "3g2 3gp asf avi dv flv m2ts m2v m4v mkv mov mp4 mpeg mpg mts mxf ogv ts vob webm wmv y4m"
 CLIP_SUFFIXES = frozenset(f".{suffix}" for suffix in _CLIPS.split())
 
-RAW, MICROSCOPE = "camera RAW", "proprietary microscope"
-UNSUPPORTED_SUFFIXES = {
+RAW, MICROSCOPE, SEQUENCE = "camera RAW", "proprietary microscope", "animated HEIF or AVIF"
+READ_ONLY_SUFFIXES = {
     f".{suffix}": name
     for name, suffixes in {
-        RAW: "3fr arw cr2 cr3 crw dcr dng erf fff gpr iiq k25 kdc mef mos mrw nef nrw orf pef raf"
+        RAW: "3fr arw cr2 cr3 crw dcr dng erf fff iiq k25 kdc mef mos mrw nef nrw orf pef raf"
         " raw rw2 rwl sr2 srf srw x3f",
-        "HEIC": "heic heif hif",
-        "AVIF": "avif",
-        "JPEG XL": "jxl",
         "JPEG 2000": "jp2 j2k jpf jpx",
-        "JPEG XR": "jxr wdp",
-        "OpenEXR": "exr",
-        "Radiance HDR": "hdr",
-        "PFM": "pfm",
-        "PAM": "pam",
-        "DPX": "dpx cin",
-        "FITS": "fits fit fts",
         "DICOM": "dcm dicom",
-        "Photoshop": "psd psb",
-        "GIMP": "xcf",
+        "Photoshop": "psd",
         "Targa": "tga",
         "PCX": "pcx",
         "QOI": "qoi",
         "DDS": "dds",
+        "SGI": "sgi",
+        "Sun raster": "ras",
         "icon": "ico icns",
+    }.items()
+    for suffix in suffixes.split()
+}
+"""Pictures that are read but not written, and what to call them. imageio reads all but RAW."""
+READ_ONLY_BECOMES = "tif"
+
+UNSUPPORTED_SUFFIXES = {
+    f".{suffix}": name
+    for name, suffixes in {
+        "GoPro RAW": "gpr",
+        "JPEG XR": "jxr wdp",
+        "Radiance HDR": "hdr",
+        "PFM": "pfm",
+        "PAM": "pam",
+        "DPX": "dpx cin",
+        "large Photoshop": "psb",
+        "GIMP": "xcf",
         MICROSCOPE: "czi lif lsm nd2 ndpi oib oir stk svs vsi dm3 dm4 mrc",
     }.items()
     for suffix in suffixes.split()
@@ -61,12 +81,19 @@ UNSUPPORTED_SUFFIXES = {
 """Pictures that fuzzydn cannot read, and what to call them."""
 
 _ADVICE = {
-    RAW: "Develop it to a 16-bit TIFF first, with darktable or RawTherapee for example.",
+    "GoPro RAW": "Develop it to a 16-bit TIFF first.",
+    SEQUENCE: "Make a clip of it with ffmpeg, and use `fuzzydn video`.",
     MICROSCOPE: "Export it as OME-TIFF first, with Fiji or Bio-Formats for example.",
-    **dict.fromkeys(
-        ("OpenEXR", "Radiance HDR", "PFM", "FITS"), "Convert it to a floating-point TIFF first."
-    ),
-    **dict.fromkeys(("Photoshop", "GIMP"), "Export it as TIFF or PNG first."),
+    **dict.fromkeys(("Radiance HDR", "PFM"), "Convert it to a floating-point TIFF first."),
+    **dict.fromkeys(("large Photoshop", "GIMP"), "Export it as TIFF or PNG first."),
+}
+_TITLES = {"webp": "WebP", "jxl": "JPEG XL", "exr": "OpenEXR", "raw": RAW}
+_LIBRARIES = {"heic": "pillow_heif", "fits": "astropy.io.fits", "exr": "OpenEXR", "raw": "rawpy"}
+"""What the extra `formats` installs."""
+_OPTIONAL_SUFFIXES = READ_ONLY_SUFFIXES.keys() | {
+    suffix
+    for suffix, name in PICTURE_SUFFIXES.items()
+    if name in ("heic", "avif", "jxl", "fits", "exr")
 }
 
 SIGNATURE_BYTES = 144
@@ -81,19 +108,19 @@ _SIGNATURES = {
     "pbm": rb"P[14][\s#]",
     "pgm": rb"P[25][\s#]",
     "ppm": rb"P[36][\s#]",
-    "AVIF": rb"....ftyp(?:m[is]f1.{4,24})?avi[fs]",
-    "HEIC": rb"....ftyp(?:he[iv][cxms]|m[is]f1)",
-    "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "avif": rb"....ftyp(?:m[is]f1.{4,24})?avi[fs]",
+    "heic": rb"....ftyp(?:he[iv][cxms]|m[is]f1)",
+    "jxl": rb"\xff\x0a|\0\0\0\x0cJXL ",
     "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
     "JPEG XR": rb"II\xbc",
-    "OpenEXR": rb"v/1\x01",
+    "exr": rb"v/1\x01",
     "Radiance HDR": rb"#\?(?:RADIANCE|RGBE)",
     "PFM": rb"P[Ff]\s",
     "PAM": rb"P7\s",
     "DPX": rb"SDPX|XPDS",
-    "FITS": rb"SIMPLE  =",
+    "fits": rb"SIMPLE  =",
     "DICOM": rb".{128}DICM",
-    "Photoshop": rb"8BPS",
+    "Photoshop": rb"8BPS\0\x01",
     "GIMP": rb"gimp xcf",
     "QOI": rb"qoif",
     "PDF": rb"%PDF-",
@@ -104,7 +131,7 @@ _SIGNATURES = {
 def kind_of(path: PurePath) -> Kind:
     """What the suffix says the file is."""
     suffix = path.suffix.lower()
-    if suffix in PICTURE_SUFFIXES:
+    if suffix in PICTURE_SUFFIXES or suffix in READ_ONLY_SUFFIXES:
         return "picture"
     if suffix in CLIP_SUFFIXES:
         return "clip"
@@ -120,7 +147,7 @@ def format_named(name: str) -> str:
 
 
 def format_of_content(head: bytes) -> str | None:
-    """From the first `SIGNATURE_BYTES`: a picture format, an unsupported one's name, or `clip`."""
+    """From the first `SIGNATURE_BYTES`: a written format, any other one's name, or `clip`."""
     matches = (name for name, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL))
     return next(matches, None)
 
@@ -138,4 +165,41 @@ def unsupported_reason(path: PurePath) -> str:
 
 def title(format: str) -> str:
     """A format's name as messages spell it."""
-    return "WebP" if format == "webp" else format.upper()
+    return _TITLES.get(format, format.upper())
+
+
+def is_written(format: str) -> bool:
+    return format in PICTURE_SUFFIXES.values()
+
+
+def is_read_only(path: PurePath) -> bool:
+    return path.suffix.lower() in READ_ONLY_SUFFIXES
+
+
+def is_optional(name: str) -> bool:
+    """Whether, found in a folder, it is left out where it would otherwise fail the run.
+
+    Scripts were written when these formats were always passed over, and must go on working.
+    """
+    return name[name.rfind(".") :].lower() in _OPTIONAL_SUFFIXES
+
+
+def _needs_library(format: str) -> str:
+    return f"{title(format)} needs a further library. Run: pip install 'fuzzydn[formats]'"
+
+
+def missing_library(path: PurePath) -> str | None:
+    """What to say if the library for this suffix is not installed. It is not imported."""
+    suffix = path.suffix.lower()
+    format = "raw" if READ_ONLY_SUFFIXES.get(suffix) == RAW else PICTURE_SUFFIXES.get(suffix, "")
+    if format in _LIBRARIES and not find_spec(_LIBRARIES[format].partition(".")[0]):
+        return _needs_library(format)
+    return None
+
+
+def library(format: str) -> Any:
+    """The module that codes `format`."""
+    try:
+        return import_module(_LIBRARIES[format])
+    except ImportError as error:
+        raise Unsupported(_needs_library(format)) from error

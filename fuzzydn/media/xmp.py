@@ -1,4 +1,4 @@
-"""Takes out of XMP what describes data attached to a file, once that data is left behind.
+"""Keeps XMP true of a picture that has been turned, or has left its attachments behind.
 
 The packet is edited as text, so that all else in it stays byte for byte.
 """
@@ -27,6 +27,11 @@ def _without_elements(packet: bytes, name: bytes) -> bytes:
         kept.append(packet[position : found.start()])
         position = end + 1
     return b"".join([*kept, packet[position:]])
+
+
+def upright(packet: bytes) -> bytes:
+    """For pixels that have been turned already."""
+    return re.sub(rb"""(tiff:Orientation\s*(?:=\s*["']|>\s*))[2-8]""", rb"\g<1>1", packet)
 
 
 def without_attachments(packet: bytes) -> bytes:

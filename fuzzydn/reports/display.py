@@ -10,6 +10,7 @@ from PIL import ExifTags, Image
 
 from fuzzydn.kernels.scale import Scale
 from fuzzydn.layout import Layout
+from fuzzydn.media.exif import turned_upright
 from fuzzydn.media.picture import Model, Picture
 from fuzzydn.methods.channels import checked_image
 from fuzzydn.noise.models import noise_scale
@@ -17,17 +18,6 @@ from fuzzydn.noise.models import noise_scale
 SCALE_SAMPLE_SIDE = 512
 BACKDROP = 128
 """The level behind transparent pixels."""
-
-# By EXIF orientation: whether to transpose, then the step down and the step across.
-_TURNS = {
-    2: (False, 1, -1),
-    3: (False, -1, -1),
-    4: (False, -1, 1),
-    5: (True, 1, 1),
-    6: (True, 1, -1),
-    7: (True, -1, -1),
-    8: (True, -1, 1),
-}
 
 
 def orientation(picture: Picture) -> int:
@@ -51,8 +41,7 @@ class Display:
     @staticmethod
     def of(picture: Picture, index: int, turn: int) -> "Display":
         samples, layout = checked_image(picture.pages[index]), picture.layout_of(index)
-        transposed, down, across = _TURNS.get(turn, (False, 1, 1))
-        samples = (samples.swapaxes(0, 1) if transposed else samples)[::down, ::across]
+        samples = turned_upright(samples, turn)
         step = -(-max(samples.shape[:2]) // SCALE_SAMPLE_SIDE)
         sample = samples[::step, ::step, : samples.shape[2] - layout.alpha]
         if layout.no_data is not None:

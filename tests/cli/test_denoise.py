@@ -64,11 +64,11 @@ def test_bad_files_are_named_and_stop_nothing(cli):
 
 def test_unsupported_files_are_counted_and_named(cli):
     fill(Path("in"), 1)
-    for name in ("a.CR2", "b.heic", "c.mp4", "._00.png", ".hidden.png", "Thumbs.db"):
+    for name in ("a.CR2", "b.xcf", "c.mp4", "._00.png", ".hidden.png", "Thumbs.db"):
         Path("in", name).write_bytes(b"data")
     run = cli(*INRC, "--json", "in", "out")
     left_out = {r["input"]: r["error"] for r in run.records if r["status"] == "skipped"}
-    assert list(left_out) == ["in/a.CR2", "in/b.heic", "in/c.mp4"]
+    assert list(left_out) == ["in/a.CR2", "in/b.xcf", "in/c.mp4"]
     assert all(f"{name}: {why}" in run.stderr for name, why in left_out.items())
     assert "fuzzydn video" in left_out["in/c.mp4"]
     assert "1 done, 3 left out" in run.stderr
@@ -102,7 +102,7 @@ def test_odd_names_stay_text(cli):
     [
         ("missing out", "missing: no such file"),
         ("nothing out", "No pictures"),
-        ("raws out", "raws/a.nef: fuzzydn does not read camera RAW"),
+        ("raws out", "raws/a.nef: Camera RAW is developed only on request"),
         ("clip.mp4 out.mp4", "fuzzydn video"),
         ("clip.mp4 out", "fuzzydn video"),
         ("in", "DEST"),
@@ -118,7 +118,7 @@ def test_odd_names_stay_text(cli):
         ("--format webp mixed out", "would both be written to out/a.webp"),
         ("in/00.png in/01.png twin/00.png", "need a folder"),
         ("in clip.mp4/out", "is a file"),
-        ("in/00.png out.heic", "cannot write .heic"),
+        ("in/00.png out.xcf", "cannot write .xcf"),
         ("in/00.png /dev/null", "device"),
         ("--format jpg in/00.png out.png", "contradicts"),
         ("--format jpge in out", "Did you mean 'jp"),

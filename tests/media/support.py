@@ -38,7 +38,7 @@ def exif_block(orientation=6):
 
 def assert_has_exif(image, orientation=6):
     exif = image.getexif()
-    assert (exif[271], exif[274]) == ("Maker", orientation)
+    assert (exif[271], exif.get(274, 1)) == ("Maker", orientation)
     assert exif.get_ifd(34665)[36867] == "2020:01:02 03:04:05"
     assert exif.get_ifd(34853)[1] == "N"
 
@@ -161,3 +161,20 @@ def tagged_jpeg(page, orientation=6, **options):
     extra = jpeg_segment(0xED, b"Photoshop 3.0\0" + resources)
     tags = {"exif": exif_block(orientation), "icc_profile": ICC, "xmp": XMP, "dpi": (300, 300)}
     return saved(page, "JPEG", extra=extra, comment=b"by the sea", **tags | options)
+
+
+def dng_of(mosaic, orientation=1):
+    """An RGGB sensor of 12 bits with sRGB's primaries, in light that is twice as green as red."""
+    to_camera = (32406, -15372, -4986, -9689, 18758, 415, 557, -2040, 10570)
+    tags = [
+        (271, "s", 0, "Maker", True),
+        (274, "H", 1, orientation, True),
+        (33421, "H", 2, (2, 2), True),
+        (33422, "B", 4, (0, 1, 1, 2), True),
+        (50706, "B", 4, (1, 4, 0, 0), True),
+        (50708, "s", 0, "Box camera", True),
+        (50717, "H", 1, 4095, True),
+        (50721, "2i", 9, [n for value in to_camera for n in (value, 10000)], True),
+        (50728, "2I", 3, (1, 2, 1, 1, 1, 1), True),
+    ]
+    return tiff_of(mosaic.astype(np.uint16), photometric="cfa", metadata=None, extratags=tags)

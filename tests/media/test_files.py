@@ -39,7 +39,17 @@ FILES = {
     "gif": lambda: animated([SMALL // 64, ~SMALL // 64 * 9], "GIF"),
     "bmp": lambda: saved(SMALL, "BMP"),
     "ppm": lambda: saved(SMALL, "PPM"),
+    "avif": lambda: saved(SMALL, "AVIF", exif=support.exif_block(1), speed=10),
+    "jxl": lambda: rewritten(saved(SMALL, "PNG", exif=support.exif_block(1)), "jxl")[0],
+    "heic": lambda: converted("pillow_heif", "heic"),
+    "fits": lambda: converted("astropy", "fits")[: 2880 + SMALL.size],
+    "exr": lambda: converted("OpenEXR", "exr"),
 }
+
+
+def converted(library, format):
+    pytest.importorskip(library)
+    return support.written(Picture.from_arrays(SMALL), format)[0]
 
 
 @cache
@@ -63,8 +73,6 @@ def peak_bytes(work):
 def test_a_wrong_extension_is_read_and_written_by_content(tmp_path, name, suffix):
     path = tmp_path / f"picture{suffix}"
     path.write_bytes(sample(name))
-    if (name, suffix) == ("tiff", ".heic"):
-        path = path.rename(path.with_suffix(".png"))
     picture = read_picture(path)
     assert picture.format == name == support.opened(support.written(picture)[0]).format.lower()
 
@@ -74,15 +82,14 @@ def test_a_wrong_extension_is_read_and_written_by_content(tmp_path, name, suffix
     [
         (b"", "empty"),
         (b"just some notes", "not a picture"),
-        (b"II*\0\x10\0\0\0CR\2\0", "camera RAW.*darktable"),
-        (b"\0\0\0\x18ftypcrx \0\0\0\1", "camera RAW"),
-        (b"FUJIFILMCCD-RAW ", "camera RAW"),
-        (b"\0\0\0\x18ftypheic\0\0\0\0mif1", "HEIC.*Convert"),
+        (b"II*\0\x10\0\0\0CR\2\0", "RAW|LibRaw"),
+        (b"\0\0\0\x18ftypheic\0\0\0\0mif1", "HEIC file is truncated"),
         (b"\0\0\0\x1cftypmif1\0\0\0\0mif1avif", "AVIF"),
         (b"\xff\x0a\xfa", "JPEG XL"),
-        (b"v/1\1\2\0\0\0", "OpenEXR.*floating-point TIFF"),
+        (b"v/1\1\2\0\0\0", "OpenEXR"),
         (b"SIMPLE  =   T", "FITS"),
-        (b"8BPS\0\1", "Photoshop.*Export"),
+        (b"#?RADIANCE\n", "Radiance HDR.*floating-point TIFF"),
+        (b"gimp xcf v011", "GIMP.*Export"),
         (b"\0\0\0\x20ftypisom", "fuzzydn video"),
     ],
 )
@@ -93,14 +100,14 @@ def test_other_content_is_named(head, said):
 
 def test_tiff_under_a_raw_suffix_is_raw(tmp_path):
     (tmp_path / "shot.NEF").write_bytes(sample("tiff"))
-    with pytest.raises(FuzzydnError, match="camera RAW"):
+    with pytest.raises(FuzzydnError, match=r"camera RAW|LibRaw"):
         read_picture(tmp_path / "shot.NEF")
 
 
 def test_names_are_sorted_into_kinds():
-    names = {"a.JPEG": "picture", "a.mkv": "clip", "a.Dng": "unsupported", "a.txt": "other"}
+    names = {"a.JPEG": "picture", "a.mkv": "clip", "a.Czi": "unsupported", "a.txt": "other"}
     assert {name: formats.kind_of(Path(name)) for name in names} == names
-    assert "Develop" in formats.unsupported_reason(Path("a.Dng"))
+    assert "OME-TIFF" in formats.unsupported_reason(Path("a.Czi"))
     assert formats.format_named(".JPG") == "jpeg"
     with pytest.raises(UsageError, match="Did you mean 'webp'"):
         formats.format_named("wepb")
@@ -235,7 +242,12 @@ def test_300_megapixels_pass_the_limit_and_a_false_claim_of_them_costs_no_memory
     assert peak_bytes(refuse) < 1 << 20
 
 
-@pytest.mark.parametrize("name", FILES)
+def test_a_heic_counts_with_the_padding_that_is_decoded_too():
+    with pytest.raises(FuzzydnError, match="--max-pixels 4096"):
+        read_picture(sample("heic"), max_pixels=191)
+
+
+@pytest.mark.parametrize("name", [name for name in FILES if name != "heic"])
 def test_the_limit_is_exact(name):
     assert read_picture(sample(name), max_pixels=12 * 16).pages[0].shape[:2] == (12, 16)
     with pytest.raises(FuzzydnError, match="--max-pixels 192"):

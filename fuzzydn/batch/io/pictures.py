@@ -23,6 +23,7 @@ COPIES_AT_PEAK = 6
 """A picture in work takes at most this many times its decoded size."""
 SMALL_FILE_BYTES = 16 * 1024
 """A file this small seldom decodes to much, and reading its header twice would slow thumbnails."""
+_NEVER_IN_PLACE = "Its format is read but not written, so it cannot be replaced. Give a DEST."
 
 
 def source_data(source: Path) -> Path | bytes:
@@ -44,12 +45,14 @@ def working_memory(source: Path) -> int:
     return COPIES_AT_PEAK * (size if size < SMALL_FILE_BYTES else decoded_size(source))
 
 
-def asked_format(job: Job, format: str | None = None) -> str | None:
+def asked_format(job: Job, picture: Picture, format: str | None = None) -> str | None:
     """The format that `--format` or DEST's name asks for. None keeps what the content has."""
     if format is not None:
         return formats.format_named(format)
     assert job.output is not None
     wanted = formats.PICTURE_SUFFIXES.get(job.output.suffix.lower())
+    if not formats.is_written(picture.format):
+        return wanted or formats.format_named(formats.READ_ONLY_BECOMES)
     return None if wanted == formats.PICTURE_SUFFIXES.get(job.source.suffix.lower()) else wanted
 
 
@@ -70,8 +73,12 @@ class PictureFiles:
         self._original: Original | None = None
 
     def read(self) -> Picture:
+        if self._job.in_place and formats.is_read_only(self._job.source):
+            raise FuzzydnError(_NEVER_IN_PLACE)
         picture = read_picture(self._data, self._max_pixels)
         if self._job.in_place:
+            if not formats.is_written(picture.format):
+                raise FuzzydnError(_NEVER_IN_PLACE)
             from fuzzydn.media.readback.pictures import check_original
 
             self._original = check_original(self._job.source, picture, self._max_pixels)
@@ -85,7 +92,9 @@ class PictureFiles:
     def write(self, picture: Picture, quality: int | None, format: str | None) -> list[str]:
         """Write the output, and return the warnings."""
         with whole_file(self._output, self._care_for(picture)) as stream:
-            warnings = write_picture(picture, stream, asked_format(self._job, format), quality)
+            warnings = write_picture(
+                picture, stream, asked_format(self._job, picture, format), quality
+            )
         return warnings + self._care.warnings
 
     def write_encoded(self, picture: Picture, encoded: bytes) -> list[str]:

@@ -36,7 +36,7 @@ def name_key(name: str) -> int:
     return hash(unicodedata.normalize("NFC", name).casefold())
 
 
-def _same_on_disk(first: Path, second: Path) -> bool:
+def same_on_disk(first: Path, second: Path) -> bool:
     """Whether two paths that differ only in case or accent coding would be one file there."""
     common = Path(os.path.commonpath([first, second]))
     nearest = next(folder for folder in (common, *common.parents) if folder.exists())
@@ -71,7 +71,7 @@ def refuse_shared_outputs(jobs: Iterable[Job]) -> None:
             rivals = repeated.get(folded(path), [])
             for other, rival in rivals:
                 exact = real(other) == real(path)
-                if exact or _same_on_disk(Path(real(other)), Path(real(path))):
+                if exact or same_on_disk(Path(real(other)), Path(real(path))):
                     raise _clash(rival, job, path, exact)
             rivals.append((path, job))
 

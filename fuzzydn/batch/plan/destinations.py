@@ -25,10 +25,14 @@ class Destination:
 
     def converted(self, name: str) -> str:
         """`name` under `--format`, which converts pictures or clips, never one into the other."""
-        if self.suffix is None:
-            return name
-        applies = kind_of(PurePath(name)) in ("other", kind_of(PurePath(f"a{self.suffix}")))
-        return stem(name) + self.suffix if applies else name
+        if self.suffix and kind_of(PurePath(name)) in (
+            "other",
+            kind_of(PurePath(f"a{self.suffix}")),
+        ):
+            return stem(name) + self.suffix
+        if formats.is_optional(name) and formats.is_read_only(PurePath(name)):
+            return f"{stem(name)}.{formats.READ_ONLY_BECOMES}"
+        return name
 
     def of(self, source: Path, name: str) -> Path:
         return self.folder / self.converted(name) if self.folder else self.file or source
@@ -106,7 +110,9 @@ def _is_one_file(
             f"DEST is {destination}, but several files or a folder need a folder. Add one at the"
             " end, or use --in-place."
         )
-    if kind not in kinds and destination.suffix != source.suffix:
+    if formats.is_read_only(destination) or (
+        kind not in kinds and destination.suffix != source.suffix
+    ):
         raise UsageError(
             f"{destination}: this command cannot write {destination.suffix} files. Choose another"
             " suffix, or end DEST with / if it is a folder."
@@ -120,6 +126,8 @@ def destination_of_files(
 ) -> Destination:
     known = [*formats.PICTURE_SUFFIXES, *sorted(CLIP_SUFFIXES)]
     suffix = _suffix_for(format, [end for end in known if kind_of(PurePath(f"a{end}")) in kinds])
+    if suffix and (missing := formats.missing_library(PurePath(f"a{suffix}"))):
+        raise UsageError(missing)
     if _is_one_file(text, sources, kinds, suffix):
         return Destination(file=as_path(text))
     return Destination(folder=as_path(text), suffix=suffix)
@@ -147,20 +155,25 @@ def destination_of_frames(text: str, source: Path, format: str | None) -> Destin
 
 
 def mask_namer(names: Sequence[str]) -> Callable[[str], str]:
-    """A TIFF's mask is a TIFF, a clip's a Matroska clip, and any other's a PNG.
+    """The mask of TIFF, FITS or OpenEXR is a TIFF, a clip's a Matroska clip, any other's a PNG.
 
-    `a.jpg` beside `a.png` gets `a.jpg.png`.
+    `a.jpg` beside `a.png` gets `a.jpg.png`. An optional file never changes another's mask's name.
     """
     stems = Counter(stem(name).casefold() for name in names)
     shared = {common for common, count in stems.items() if count > 1}
+    stems.subtract(stem(name).casefold() for name in names if formats.is_optional(name))
+    shared_anyway = {common for common, count in stems.items() if count > 1}
 
     def mask_name(name: str) -> str:
-        if formats.PICTURE_SUFFIXES.get(PurePath(name).suffix.lower()) in ("png", "tiff"):
+        format = formats.PICTURE_SUFFIXES.get(PurePath(name).suffix.lower())
+        if format in ("png", "tiff"):
             return name
         if name == str(STREAM):
             return "stdin.png"
         suffix = ".mkv" if kind_of(PurePath(name)) == "clip" else ".png"
-        return f"{name if stem(name).casefold() in shared else stem(name)}{suffix}"
+        suffix = ".tif" if format in ("fits", "exr") else suffix
+        rivals = shared if formats.is_optional(name) else shared_anyway
+        return f"{name if stem(name).casefold() in rivals else stem(name)}{suffix}"
 
     return mask_name
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 
 from fuzzydn.batch.job import STREAM, Job
-from fuzzydn.batch.plan import destinations
+from fuzzydn.batch.plan import destinations, optional
 from fuzzydn.batch.plan.clashes import (
     name_key,
     refuse_overwritten_backups,
@@ -29,7 +29,7 @@ from fuzzydn.batch.plan.sources import (
     require_existing,
 )
 from fuzzydn.errors import UsageError
-from fuzzydn.media.formats import Kind, kind_of
+from fuzzydn.media.formats import PICTURE_SUFFIXES, Kind, kind_of
 
 
 def _has_entries(folder: Path) -> bool:
@@ -51,17 +51,30 @@ def _distinct(files: list[tuple[Path, str]], in_place: bool) -> list[tuple[Path,
     return list(firsts.values())
 
 
+def _twins(
+    found: Found, references: str | Path | None, kinds: Collection[Kind]
+) -> References | None:
+    """Files that cannot be paired and need not be are taken out of `found`."""
+    if references is None:
+        return None
+    twins = References(references, len(found.files), kinds)
+    optional.leave_out_unpaired(found, twins)
+    return twins
+
+
 def plan_inputs(
     paths: Sequence[str | Path], kinds: Collection[Kind], references: str | Path | None = None
 ) -> Plan:
     """Jobs that only read: `SOURCE...`."""
     found = find_sources(expand_wildcards(paths), kinds)
-    files = _distinct(found.files, in_place=False)
-    twins = None if references is None else References(references, len(files), kinds)
+    found.files = _distinct(found.files, in_place=False)
+    twins = _twins(found, references, kinds)
+    files = found.files
 
     def make() -> Iterator[Job]:
         for root, name in files:
-            yield Job(root / name, None, name, twins.of(name) if twins else None)
+            twin = twins.of(name) if twins else None
+            yield Job(root / name, None, name, twin, optional=found.is_optional((root, name)))
 
     return Plan(LazyJobs(len(files), make), found.left_out, found.passed_over)
 
@@ -119,7 +132,7 @@ def _resolve_files(
     if destination.folder:
         destinations.require_folder(destination.folder)
         avoid = [destination.folder, *avoid]
-    return find_sources(sources, kinds, avoid), destination
+    return find_sources(sources, kinds, avoid, destination.suffix in PICTURE_SUFFIXES), destination
 
 
 def _mask_paths(
@@ -162,8 +175,10 @@ def plan_outputs(
     else:
         resolve = _resolve_in_place if in_place else _resolve_files
         found, destination = resolve(paths, kinds, format, own_folders)
-    files = _distinct(found.files, in_place)
-    twins = None if references is None else References(references, len(files), kinds)
+    found.files = _distinct(found.files, in_place)
+    optional.leave_out_clashes(found, destination)
+    twins = _twins(found, references, kinds)
+    files = found.files
     mask_of = _mask_paths(files, numbered, mask_folder, motion_mask)
     backups = backup_folder and Backups(backup_folder, destination, mask_folder, files)
 
@@ -181,6 +196,7 @@ def plan_outputs(
                 mask_backup=backups.of_mask(mask) if backups and mask else None,
                 keep_dates=keep_dates,
                 output_is_named=destination.file is not None,
+                optional=found.is_optional((root, name)),
             )
 
     jobs = LazyJobs(len(files), make)

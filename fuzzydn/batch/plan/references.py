@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fuzzydn.batch.plan.sources import as_path, find_sources, is_numbered, require_existing, stem
 from fuzzydn.errors import UsageError
-from fuzzydn.media.formats import Kind
+from fuzzydn.media.formats import Kind, is_optional
 
 
 class References:
@@ -31,7 +31,8 @@ class References:
 
     @cached_property
     def _by_stem(self) -> dict[str, str]:
-        return {stem(name): name for name in sorted(self._names, reverse=True)}
+        ranked = sorted(self._names, key=lambda name: (is_optional(name), name), reverse=True)
+        return {stem(name): name for name in ranked}
 
     def of(self, name: str) -> Path:
         """The twin's path. Where there is none, the path that it should have had."""

@@ -32,12 +32,17 @@ _NAMED_IN_REFUSAL = 5
 class Found:
     """Each file as the folder it was found in and its name below that, which keeps a million small.
 
-    `left_out` has a record for each picture or clip that this command cannot take.
+    `left_out` has a record for each picture or clip that this command cannot take. `named` are
+    the files that were a SOURCE themselves.
     """
 
     files: list[tuple[Path, str]] = field(default_factory=list)
     left_out: list[Record] = field(default_factory=list)
     passed_over: PassedOver = field(default_factory=PassedOver)
+    named: set[tuple[Path, str]] = field(default_factory=set)
+
+    def is_optional(self, file: tuple[Path, str]) -> bool:
+        return formats.is_optional(file[1]) and file not in self.named
 
 
 def as_path(text: str | Path) -> Path:
@@ -139,11 +144,26 @@ def _walk(
             unreadable.append(Record(str(folder), status="failed", error=cause))
 
 
-def _add_folder(found: Found, root: Path, kinds: Collection[Kind], avoid: Sequence[Path]) -> None:
+def _why_not_unasked(name: PurePath, converts: bool) -> str | None:
+    """Why an optional picture that is merely found in a folder is not taken."""
+    read_only = formats.READ_ONLY_SUFFIXES.get(name.suffix.lower())
+    if read_only == formats.RAW and not converts:
+        return "Camera RAW is developed only on request. Add --format tif, or name the file."
+    if read_only not in (None, formats.RAW):
+        return f"{read_only} files are read only on request. Name the file as a SOURCE."
+    return formats.missing_library(name)
+
+
+def _add_folder(
+    found: Found, root: Path, kinds: Collection[Kind], avoid: Sequence[Path], converts: bool
+) -> None:
     left_out: list[Record] = []
     for name in sorted(_walk(root, avoid, left_out, found.passed_over.folders)):
         kind = formats.kind_of(PurePath(name))
-        if kind in kinds:
+        optional = kind in kinds and formats.is_optional(name)
+        if optional and (why := _why_not_unasked(PurePath(name), converts)):
+            left_out.append(Record(str(root / name), status="skipped", error=why))
+        elif kind in kinds:
             found.files.append((root, name))
         elif kind == "other":
             found.passed_over.add_file(name)
@@ -158,6 +178,7 @@ def _add_file(found: Found, path: Path, kinds: Collection[Kind]) -> None:
     # A file that is asked for by name is read by its content, whatever else its suffix says.
     if kind in kinds or kind == "other" or is_numbered(path, kinds):
         found.files.append((path.parent, path.name))
+        found.named.add(found.files[-1])
     else:
         found.left_out.append(Record(str(path), status="failed", error=_why_not(path, kind)))
 
@@ -200,9 +221,15 @@ def one_clip(text: str | Path) -> Path:
 
 
 def find_sources(
-    sources: Sequence[Path], kinds: Collection[Kind], avoid: Sequence[Path] = ()
+    sources: Sequence[Path],
+    kinds: Collection[Kind],
+    avoid: Sequence[Path] = (),
+    converts: bool = False,
 ) -> Found:
-    """Files of `kinds` in a fixed order, never from inside the folders in `avoid`."""
+    """Files of `kinds` in a fixed order, never from inside the folders in `avoid`.
+
+    Folders give their camera RAW only to a run that `converts` pictures.
+    """
     found = Found()
     if STREAM in sources:
         if len(sources) > 1:
@@ -212,7 +239,7 @@ def find_sources(
         require_existing(source, kinds)
     for source in sources:
         if source.is_dir():
-            _add_folder(found, source, kinds, avoid)
+            _add_folder(found, source, kinds, avoid, converts)
         else:
             _add_file(found, source, kinds)
     if not found.files:

@@ -70,7 +70,7 @@ class AddNoiseTask(Task):
 
     def _write(self, noisy: Picture, job: Job, files: PictureFiles) -> list[str]:
         """Whether WebP or TIFF loses anything depends on the file, so the result is read back."""
-        format = asked_format(job, self.format)
+        format = asked_format(job, noisy, self.format)
         with io.BytesIO() as encoded:
             warnings = write_picture(noisy, encoded, format, self.quality)
             data = encoded.getvalue()

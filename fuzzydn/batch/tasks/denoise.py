@@ -78,7 +78,7 @@ class DenoiseTask(Task):
             from fuzzydn.batch.io.masks import write_masks
 
             write_masks([page.mask for page in pages], picture, job)
-        converts = asked_format(job, self.format) not in (None, picture.format)
+        converts = asked_format(job, picture, self.format) not in (None, picture.format)
         if changed or converts or self.quality is not None:
             record.warnings += files.write(picture, self.quality, self.format)
         else:

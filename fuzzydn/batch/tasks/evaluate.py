@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fuzzydn.batch.io.clips import read_clip, run_frames
 from fuzzydn.batch.io.pictures import read_source
 from fuzzydn.batch.job import Job, Task
-from fuzzydn.batch.plan.jobs import Plan
+from fuzzydn.batch.plan.jobs import LazyJobs, Plan
 from fuzzydn.batch.plan.planner import plan_inputs
 from fuzzydn.batch.plan.sources import CLIPS, PICTURES, as_path, find_sources, is_pattern, one_clip
 from fuzzydn.batch.records import Record
@@ -31,7 +31,8 @@ def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
     if clean_folder.is_dir() and test_folder.is_dir():
         paired = {job.reference for job in plan.jobs}
         originals = find_sources([clean_folder], PICTURES + CLIPS, avoid=[test_folder])
-        for root, name in originals.files:
+        required = [file for file in originals.files if not originals.is_optional(file)]
+        for root, name in required or originals.files:
             if root / name not in paired:
                 error = (
                     f"It is missing: {root / name} has no partner to score. Files are paired by"
@@ -42,6 +43,11 @@ def plan_pairs(clean: str, test: str, gated: bool) -> Plan:
                     Record(str(test_folder / name), status="failed", error=error, results=results)
                 )
         left_out += [record for record in originals.left_out if record.status == "failed"]
+    if gated:
+        jobs = plan.jobs
+        plan = replace(
+            plan, jobs=LazyJobs(len(jobs), lambda: (replace(job, optional=False) for job in jobs))
+        )
     return replace(plan, left_out=left_out)
 
 

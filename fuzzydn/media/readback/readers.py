@@ -12,14 +12,15 @@ from typing import Any, NamedTuple
 
 import imagecodecs
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 
+from fuzzydn.media import formats
 from fuzzydn.media.picture import Page
 from fuzzydn.media.pillow_pages import page_of
-from fuzzydn.media.readback import tiff
+from fuzzydn.media.readback import fits, tiff
 
 Seen = Page | tuple[Page, ...]
-"""A page, not rotated; or each way in which it may rightly be shown, the stored samples last."""
+"""A page, turned only if the codec turns it; or each right way to show it, stored samples last."""
 
 
 class SecondReader(NamedTuple):
@@ -35,6 +36,9 @@ class SecondReader(NamedTuple):
 
 _WEBP_STEP = 16.0
 """VP8's coarsest quantiser for a block's mean; the file does not say which quality made it."""
+_TRANSFORM_STEP = 16.0
+"""HEIC, AVIF and JPEG XL do not record their quality either, and are allowed as much as WebP."""
+_HEIF_HEADER_BYTES = 1 << 16
 _GIF_STEP = 16.0
 """About the distance between neighbours among the 256 colours of a photograph."""
 _JPEG_BLOCK = 8
@@ -188,6 +192,35 @@ def _pnm_step(path: Path) -> float | None:
     return None if peak in (255, 65535) else 255 / peak
 
 
+def _heic(path: Path) -> Iterator[Seen]:
+    """The decoder is the codec's, but here libheif finds, crops and turns the pictures itself."""
+    file = formats.library("heic").open_heif(path, convert_hdr_to_8bit=False)
+    for image in sorted(file, key=lambda image: not image.info["primary"]):
+        yield np.asarray(image)
+
+
+def _avif(path: Path) -> Iterator[Seen]:
+    from PIL import AvifImagePlugin
+
+    with path.open("rb") as file:
+        # Pillow does not crop.
+        if AvifImagePlugin.SUPPORTED and b"clap" not in file.read(_HEIF_HEADER_BYTES):
+            file.seek(0)
+            if image := _opened(AvifImagePlugin.AvifImageFile, file):
+                yield _shown(ImageOps.exif_transpose(image))
+
+
+def _jxl_step(path: Path) -> float | None:
+    from fuzzydn.media.jxl.codec import is_exact
+
+    return None if is_exact(path.read_bytes()) else _TRANSFORM_STEP
+
+
+def _only_one_library(path: Path) -> Iterator[Seen]:
+    """The replacement is still read back, by the format's own reader."""
+    return iter(())
+
+
 READERS = {
     "png": SecondReader(_png),
     "jpeg": SecondReader(_jpeg, _jpeg_step),
@@ -195,5 +228,10 @@ READERS = {
     "webp": SecondReader(_webp, lambda path: _WEBP_STEP if b"VP8 " in _webp_kinds(path) else None),
     "gif": SecondReader(_gif, lambda path: _GIF_STEP),
     "bmp": SecondReader(_bmp),
+    "heic": SecondReader(_heic, lambda path: _TRANSFORM_STEP),
+    "avif": SecondReader(_avif, lambda path: _TRANSFORM_STEP),
+    "fits": SecondReader(fits.pages, fits.step),
+    "jxl": SecondReader(_only_one_library, _jxl_step),
+    "exr": SecondReader(_only_one_library),
     **dict.fromkeys(("pbm", "pgm", "ppm", "pnm"), SecondReader(_pnm, _pnm_step)),
 }

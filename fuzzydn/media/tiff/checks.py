@@ -31,7 +31,10 @@ _SINGLE_NUMBERS = (
 def refuse_unsupported(directory: Directory) -> None:
     codes = directory.tags.keys()
     if codes & _RAW_TAGS or directory.number(Code.PHOTOMETRIC) in _RAW_PHOTOMETRICS:
-        raise FuzzydnError(formats.cannot_read(formats.RAW))
+        raise FuzzydnError(
+            "It is camera RAW inside a TIFF. Give it its camera's suffix, such as .dng or .nef, and"
+            " it will be developed."
+        )
     # ImageJ and OME files are plain TIFF, whatever tags they took over from their source.
     if codes & _CONTAINER_TAGS and not is_measurement(directory):
         raise FuzzydnError(formats.cannot_read(formats.MICROSCOPE))

@@ -159,9 +159,9 @@ def declare(directory: Directory, page: Page, layout: Layout, model: Model) -> N
     """Set the tags that say `page` is stored just as it is."""
     channels = channel_count(page)
     photometric = INKS if model == "cmyk" else RGB if layout.colour else BLACK_IS_ZERO
-    extras = [0] * (channels - _COLOUR_CHANNELS[photometric] - layout.alpha) + [
-        _ALPHA
-    ] * layout.alpha
+    photometric = WHITE_IS_ZERO if model == "white is zero" else photometric
+    extras = [0] * (channels - _COLOUR_CHANNELS[photometric] - layout.alpha)
+    extras += [_PREMULTIPLIED if model == "premultiplied" else _ALPHA] * layout.alpha
     directory.drop(Code.EXTRA_SAMPLES, Code.COLOUR_MAP, Code.SAMPLE_FORMAT)
     directory.put(Code.PHOTOMETRIC, SHORT, photometric)
     directory.put(Code.CHANNELS, SHORT, channels)

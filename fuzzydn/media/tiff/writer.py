@@ -8,12 +8,14 @@ from typing import IO
 from fuzzydn.media.bands import streamed_map
 from fuzzydn.media.picture import Picture
 from fuzzydn.media.tiff.directories import (
+    ASCII,
     LONG,
     LONG8,
     SHORT,
     Code,
     Dialect,
     Directory,
+    Tag,
     serialised,
     tree,
 )
@@ -44,6 +46,8 @@ def _new_file(picture: Picture) -> tuple[TiffFile, list[str]]:
         directory.put(Code.COMPRESSION, SHORT, DEFLATE)
         directory.put(Code.PREDICTOR, SHORT, 3 if page.dtype.kind == "f" else 2)
         declare(directory, page, layout, model)
+        if layout.no_data is not None:
+            directory.tags[Code.NO_DATA] = Tag(ASCII, f"{layout.no_data}\0".encode())
         directories.append(directory)
         pages[directory.offset] = PageNotes([Samples(layout, model)])
     return TiffFile(Dialect(shared.order, big=False), directories, pages), warnings

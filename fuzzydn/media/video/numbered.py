@@ -203,7 +203,7 @@ class _ConvertingWriter(FrameFeed):
     def __init__(self, pattern: Pattern, clip: Clip) -> None:
         super().__init__(clip, clip.time_base or 1 / clip.rate)
         format = PICTURE_SUFFIXES.get(pattern.suffix, "dpx")
-        if format in ("gif", "pbm", "pnm"):
+        if format not in (*_FRAME_ENCODERS, "ppm", "pgm", "dpx"):
             raise FuzzydnError(f"Frames cannot be written as {format}. Choose PNG or TIFF.")
         self._pattern, self._encoder = pattern, _FRAME_ENCODERS.get(format, format)
         self.stores, self._pixel_format = _picture_pixels(self._encoder, clip.pixels)

@@ -72,7 +72,7 @@ def test_names_that_only_some_file_systems_tell_apart(monkeypatch, twin):
     if not Path("one", twin).exists():
         assert outputs("one", "two", "out") == ["out/é.png", f"out/{twin}"]
         assert sorted(map(str, Path().iterdir())) == ["one", "two"]
-        monkeypatch.setattr(clashes, "_same_on_disk", lambda *_: True)
+        monkeypatch.setattr(clashes, "same_on_disk", lambda *_: True)
     with pytest.raises(UsageError, match="does not tell their names apart"):
         outputs("one", "two", "out")
 

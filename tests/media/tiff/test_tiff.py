@@ -291,5 +291,5 @@ def test_raw_behind_a_thumbnail_is_named():
     with tifffile.TiffWriter(file) as writer:
         writer.write(scene(), subfiletype=1, subifds=1)
         writer.write(noise((8, 8), 4095), photometric="cfa")
-    with pytest.raises(FuzzydnError, match=r"camera RAW.*Develop"):
+    with pytest.raises(FuzzydnError, match=r"camera RAW.*suffix"):
         read_picture(file.getvalue())
