@@ -13,6 +13,8 @@ DRIFT = 6.0
 """Levels of 0-255, as a root mean square, that clipping and subsampled colour may move means."""
 WORST_BLOCK = 5
 """A single block may move this many times as far as all do on average."""
+CLIPPED_SHARE = 0.4
+"""Of the mean step between neighbours. Noise that is clipped on one side moves a mean this far."""
 _LUMA = (0.2126, 0.7152, 0.0722)
 
 
@@ -82,6 +84,23 @@ def _paired(meant: Page, alpha: bool, seen: Page) -> list[tuple[Page, Page]]:
     return [(own, other), (own_alpha, other_alpha)]
 
 
+def _mean_change(one: Page, other: Page, absolute: bool = False) -> NDArray[Any]:
+    with np.errstate(invalid="ignore"):
+        change = np.subtract(one, other, dtype=np.float32)
+    if one.dtype.kind == "f":
+        np.nan_to_num(change, copy=False)
+    return block_means(np.abs(change) if absolute else change).ravel()
+
+
+def _moved(meant: Page, seen: Page, level: float, step: float) -> NDArray[Any]:
+    """How many levels each block's mean moved; if that matters, less what roughness explains."""
+    moved = np.abs(_mean_change(meant, seen)) / level
+    if is_slight(moved, step):
+        return moved
+    roughness = _mean_change(meant, np.roll(meant, 1, axis=1), absolute=True) / level
+    return np.maximum(moved - CLIPPED_SHARE * roughness, 0)
+
+
 def difference(meant: Page, alpha: bool, seen: Page, step: float | None = None) -> str | None:
     """How `seen` differs from `meant`, in a few words, or None if it shows the same.
 
@@ -105,10 +124,7 @@ def difference(meant: Page, alpha: bool, seen: Page, step: float | None = None) 
         own, other = (_bytes(page[band]) if as_bytes else page[band] for page in (meant, seen))
         for ours, theirs in _paired(own, alpha, other):
             if step is not None:
-                with np.errstate(invalid="ignore"):
-                    change = np.subtract(ours, theirs, dtype=np.float32)
-                finite = np.nan_to_num(change, copy=False) if "f" in ours.dtype.kind else change
-                moved.append(block_means(finite).ravel() / level)
+                moved.append(_moved(ours, theirs, level, step))
             elif as_bytes and "uint16" in types:  # Readers round 16 bits to 8 in two ways.
                 if np.abs(np.subtract(ours, theirs, dtype=np.int16)).max() > 1:
                     return "other pixels"

@@ -3,6 +3,8 @@
 Where libtiff cannot give the stored samples, tifffile decodes them too.
 """
 
+import json
+import math
 import mmap
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,6 +23,7 @@ _LIBTIFF_COMPRESSIONS = (1, 2, 3, 4, 5, 6, 7, 8, 32773, 32946, 34887, 34925, 500
 _LIBTIFF_BITS = (1, 2, 4, 8, 16, 32, 64)
 _ALPHAS = (1, 2, 999)
 _PHOTOMETRIC, _ORIENTATION = 262, 274
+_PADDING_BYTES = 16
 _RUN_BYTES = 1 << 26
 """libtiff finds a page by walking from the first, so like pages are fetched this much at a time."""
 _JPEG_STEP = 32.0
@@ -74,6 +77,23 @@ def _from_libtiff(data: Any, run: list[Any]) -> Iterator[Page]:
             yield _channels_last(samples, first)
 
 
+def _promises_more(file: Any) -> bool:
+    first = file.pages.first
+    with suppress(ValueError, IndexError, KeyError, TypeError):
+        if first.is_imagej:
+            return int(file.imagej_metadata["images"]) > 1
+        return bool(math.prod(json.loads(first.shaped_description)["shape"]) > first.size)
+    return False
+
+
+def _ends_in_unlisted_bytes(file: Any) -> bool:
+    """Whether more than padding follows the first page's pixels, and no tag points there."""
+    first = file.pages.first
+    end = first.dataoffsets[0] + first.nbytes
+    listed = max(first.offset, *(tag.valueoffset for tag in first.tags))
+    return bool(listed < end < file.filehandle.size - _PADDING_BYTES)
+
+
 def _stack(file: Any) -> Page | None:
     """The pages behind a file's only directory, if its description speaks of several."""
     first = file.pages.first
@@ -84,6 +104,8 @@ def _stack(file: Any) -> Page | None:
                 shape = (series.size // first.size, first.size)
                 dtype = np.dtype(file.byteorder + first.dtype.char)
                 return np.memmap(file.filehandle.path, dtype, "r", series.dataoffset, shape)
+        if _promises_more(file) and _ends_in_unlisted_bytes(file):
+            raise EOFError("its stack ends inside a page")
     return None
 
 

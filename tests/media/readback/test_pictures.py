@@ -96,6 +96,14 @@ def test_pages_that_the_reader_overlooks(cli, tmp_path, monkeypatch, truncate):
     kept(cli, tmp_path / "a.tif", "1 pages, not 4")
 
 
+@pytest.mark.parametrize("imagej", [False, True])
+def test_a_stack_that_is_cut_inside_its_second_page(cli, tmp_path, imagej):
+    stack = np.stack([specked(seed)[..., 0] for seed in range(5)])
+    data = tiff_of(stack, truncate=True, imagej=imagej)[: -7 * stack[0].size // 2]
+    (tmp_path / "a.tif").write_bytes(data)
+    assert (cli(*IN_PLACE, tmp_path).status, contents(tmp_path)) == (1, {"a.tif": data})
+
+
 def test_a_thumbnail_is_no_disagreement_but_must_survive(cli, tmp_path, monkeypatch):
     file = io.BytesIO()
     with tifffile.TiffWriter(file) as writer:
@@ -146,6 +154,11 @@ def test_a_file_that_changes_while_it_is_filtered(cli, tmp_path, monkeypatch):
 def test_the_lowest_quality_is_still_a_likeness(cli, tmp_path, suffix):
     path = save(tmp_path / f"a.{suffix}", scene(90, 120))
     assert cli(*IN_PLACE, "--quality", 1, path).status == 0
+
+
+def test_heavy_noise_that_clips_at_black_is_still_a_likeness(cli, tmp_path):
+    path = save(tmp_path / "a.jpg", np.zeros((64, 64, 3), np.uint8), quality=98)
+    assert cli("add-noise", "-n", "salt-pepper:30%", "--seed", 1, "--in-place", path).status == 0
 
 
 def test_what_another_reader_may_show_differently():
