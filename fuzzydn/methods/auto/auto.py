@@ -8,7 +8,8 @@ from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.diagnosis import diagnose
 from fuzzydn.methods.auto.settings import Settings
-from fuzzydn.methods.auto.shrink.degrain import remove_grain
+from fuzzydn.methods.auto.degrain import remove_grain
+from fuzzydn.methods.auto.refine import refine
 from fuzzydn.methods.method import Method, Outcome
 
 FULL_REPAIR = 0.5
@@ -30,11 +31,13 @@ def auto(source: Raster, settings: Settings) -> Outcome:
     result = found.repaired
     if found.impulses and settings.strength < FULL_REPAIR:
         _fade(replace(result, samples=source.samples), result, settings.strength / FULL_REPAIR)
-    if found.grain:
-        by_channel = np.array([settings.luma, settings.chroma, settings.chroma])[: source.channels]
-        strengths = settings.strength * found.grain.degree * by_channel
-        if strengths.any():
-            result = remove_grain(found.repaired, found.grain, settings.effort, strengths)
+    if found.grain and found.grain.is_present:
+        by_channel = [settings.luma, settings.chroma, settings.chroma][: source.channels]
+        strengths = settings.strength * np.array(by_channel, np.float32)
+        if strengths.any() and settings.effort == "best":
+            result = refine(found.repaired, found.grain, strengths)
+        elif strengths.any():
+            result = remove_grain(found.repaired, found.grain, strengths, fast=settings.effort == "fast")
     estimates = {"impulse_density": found.density, "sigma": found.sigma}
     stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired}
     return Outcome(replace(source, samples=result.samples), estimates | stages)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.stretch import stretched, stretched_if_counts
-from fuzzydn.methods.auto.estimate.grain import Grain
-from fuzzydn.methods.auto.estimate.grain_survey import measure_grain
-from fuzzydn.methods.auto.estimate.white_grain import gaussian_grain
+from fuzzydn.methods.auto.estimate.grain import Grain, white_grain
+from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.detection import find_impulses
 from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.repair import repair_impulses
@@ -35,7 +34,7 @@ class Diagnosis:
     @property
     def sigma(self) -> float:
         """On the source's scale; 0 where what was measured is the picture's own texture."""
-        return self.grain.sigma / self.zoom if self.grain else 0.0
+        return self.grain.sigma / self.zoom if self.grain and self.grain.is_present else 0.0
 
 
 def _impulses(raster: Raster, settings: Settings) -> Impulses | None:
@@ -51,8 +50,9 @@ def _grain(
     if settings.grain is False or settings.sigma == 0:
         return None
     if settings.sigma is not None:
-        return gaussian_grain(raster, settings.sigma * zoom)
-    return measure_grain(raster, impulses.density if impulses else 0, insist=bool(settings.grain))
+        return white_grain(settings.sigma * zoom)
+    grain = survey_grain(raster, impulses.density if impulses else 0)
+    return grain.taken_for_granted() if grain and settings.grain else grain
 
 
 def diagnose(source: Raster, settings: Settings) -> Diagnosis:

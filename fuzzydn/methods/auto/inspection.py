@@ -49,10 +49,9 @@ def _finding(found: Diagnosis) -> _Finding:
     if found.impulses:
         kinds.append("salt-pepper" if found.impulses.spike_share > 0.6 else "impulse")
         steps.append(_repair_step(found.density))
-    if found.grain and found.grain.degree:
+    if found.grain and found.grain.is_present:
         kinds.append(found.grain.kind)
-        verb = "remove" if found.grain.degree > 0.9 else "soften"
-        steps.append(f"{verb} {_GRAIN_WORDS[found.grain.kind]} of sigma {found.sigma:.3g}")
+        steps.append(f"remove {_GRAIN_WORDS[found.grain.kind]} of sigma {found.sigma:.3g}")
     return _Finding(kinds, found.density, found.sigma, steps)
 
 

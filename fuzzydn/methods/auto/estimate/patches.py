@@ -1,121 +1,46 @@
-"""Spectra and other statistics of small patches, sampled evenly from a picture."""
+"""Spectra and other statistics of small patches from all over a picture: the survey's input."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import LANES, Stack, load, splat, stack, total, transpose
 from fuzzydn.kernels.opponent import to_opponent
-from fuzzydn.kernels.raster import Planes, Raster
+from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.tiles import Tile
-
-SIDE = 16
-VECTORS = SIDE * SIDE // LANES
-SPECTRA = 3 * VECTORS
-MOST_PATCHES = 1800
-LEAST_STRIDE = 4
-BAND_EDGES = (1.9, 4.2, 7, 10, 14, np.inf)
-"""In half cycles per patch. Below the first lie shading and gradients."""
-LOW, MIDDLE_LOW, MIDDLE, HIGH, TOP = range(5)
-
-_BASIS = np.cos(np.outer(np.arange(SIDE), np.arange(SIDE) + 0.5) * np.pi / SIDE) * np.sqrt(2 / SIDE)
-_BASIS[0] /= np.sqrt(2)
-DCT = _BASIS.astype(np.float32)
-_band = np.digitize(np.hypot(*np.mgrid[:SIDE, :SIDE]), BAND_EDGES) - 1
-_members = np.stack([_band == band for band in range(TOP + 1)])
-BANDS = (_members / _members.sum(axis=(1, 2), keepdims=True)).astype(np.float32)
 
 Values = NDArray[np.float32]
 
+SIDE = 16
+MOST_PATCHES = 768
+"""With more, the survey's figures no longer change."""
+BAND_EDGES = (0.5, 1.9, 3, 4.2, 7, 10, 14, 18, np.inf)
+"""Rings of frequency, in half cycles per patch."""
+STREAKS_FROM = 4
+"""Half cycles per patch. Along the axes and from here up, two more bands catch streaks."""
+ENERGY_FLOOR = 0.03
+"""Squared levels: well under the 1/12 that rounding leaves, so that lesser energies read alike."""
+CLIPPED_WITHIN = 0.01
+"""Levels from black or white."""
 
-@dataclass(frozen=True)
-class Patches:
-    """One entry per patch.
+_cosines = np.cos(np.outer(np.arange(SIDE), np.arange(SIDE) + 0.5) * np.pi / SIDE)
+_DCT = (_cosines / np.linalg.norm(_cosines, axis=1, keepdims=True)).astype(np.float32)
+_down, _across = np.mgrid[:SIDE, :SIDE].reshape(2, -1)
+_ring = np.digitize(np.hypot(_down, _across), BAND_EDGES) - 1
+_members = np.stack(
+    [
+        *(_ring == ring for ring in range(len(BAND_EDGES) - 1)),
+        (_across == 0) & (_down >= STREAKS_FROM),
+        (_down == 0) & (_across >= STREAKS_FROM),
+    ]
+)
+_BANDS = (_members / _members.sum(axis=1, keepdims=True)).T.astype(np.float32)
+_WIDE_BANDS = np.stack([_BANDS[:, first : first + 2].mean(axis=1) for first in (1, 3, 5)], axis=1)
+_QUARTERS = np.eye(4, dtype=np.float32)[2 * (_down // 8) + _across // 8] / 64
+_PARITIES = np.eye(4, dtype=np.float32)[2 * (_down % 2) + _across % 2] / 64
 
-    `energy[patch, opponent channel, band]` is the mean squared DCT coefficient, which for white
-    noise is its variance. `evenness` is the mean step between neighbours over the root of its mean
-    square: 0.8 for Gaussian noise, less for edges, print and specks. `own_colour` is the low-band
-    colour energy that does not follow brightness. `clipped` is the share of samples at a limit.
-    """
-
-    brightness: Values
-    energy: Values
-    evenness: Values
-    own_colour: Values
-    clipped: Values
-
-    def __len__(self) -> int:
-        return len(self.brightness)
-
-    @property
-    def middle(self) -> Values:
-        """Brightness energy in the two middle bands."""
-        return 0.3 * self.energy[:, 0, MIDDLE_LOW] + 0.7 * self.energy[:, 0, MIDDLE]
-
-    @property
-    def slope(self) -> Values:
-        """The strongest upper band of brightness over the weakest: near 1 for white noise alone."""
-        bands = np.stack([self.middle, self.energy[:, 0, HIGH], self.energy[:, 0, TOP]])
-        return bands.max(axis=0) / (bands.min(axis=0) + 1e-9)
-
-    @property
-    def least_slope(self) -> float:
-        return float(np.sort(self.slope)[: max(len(self) // 40, 3)].mean())
-
-    def where(self, chosen: NDArray[Any]) -> Patches:
-        return Patches(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-
-@inline
-def _transform_columns(source: Stack, target: Stack, at: int) -> None:
-    """One DCT pass and a transposition. A patch is its left half's rows, then its right half's."""
-    for half in range(2):
-        for k in range(SIDE):
-            value = splat(0.0)
-            for row in range(SIDE):
-                value += DCT[k, row] * source[half * SIDE + row]
-            target[at + k // LANES * SIDE + half * LANES + k % LANES] = value
-    for first in range(at, at + VECTORS, LANES):
-        transpose(target, first)
-
-
-@kernel
-def _measure(planes: Planes, energy: Values, products: Values, steps: Values) -> None:
-    patch, turned, spectra = stack(VECTORS), stack(VECTORS), stack(SPECTRA)
-    across = planes.shape[2] // SIDE
-    for number in range(len(energy)):
-        y, x = number // across * SIDE, number % across * SIDE
-        for c in range(planes.shape[0]):
-            for k in range(VECTORS):
-                patch[k] = load(planes, c, y + k % SIDE, x + k // SIDE * LANES)
-            _transform_columns(patch, turned, 0)
-            _transform_columns(turned, spectra, c * VECTORS)
-            for band in range(TOP + 1):
-                squares = splat(0.0)
-                for k in range(VECTORS):
-                    value = spectra[c * VECTORS + k]
-                    squares += value * value * load(BANDS, band, k % SIDE, k // SIDE * LANES)
-                energy[number, c, band] = total(squares)
-            for other in range(c + 1):
-                product = splat(0.0)
-                for k in range(LANES):
-                    pair = spectra[c * VECTORS + k] * spectra[other * VECTORS + k]
-                    product += pair * load(BANDS, LOW, k, 0)
-                products[number, c, other] = products[number, other, c] = total(product)
-        sizes, squares = splat(0.0), splat(0.0)
-        for row in range(y, y + SIDE - 1):
-            for column in (x, x + LANES - 1):
-                here = load(planes, 0, row, column)
-                down = load(planes, 0, row + 1, column) - here
-                right = load(planes, 0, row, column + 1) - here
-                sizes += abs(down) + abs(right)
-                squares += down * down + right * right
-        steps[number, 0], steps[number, 1] = total(sizes), total(squares)
+FEATURES = 57
 
 
 def _starts(size: int, stride: float) -> NDArray[np.intp]:
@@ -125,36 +50,73 @@ def _starts(size: int, stride: float) -> NDArray[np.intp]:
     return (starts[:, None] + np.arange(SIDE)).ravel()
 
 
-def _own_colour(products: Values) -> Values:
-    """The geometric mean of the two colour energies that a regression on brightness leaves."""
-    if products.shape[1] == 1:
-        return np.zeros(len(products), np.float32)
-    shared = products[:, 1:, :1] * products[:, :1, 1:] / (products[:, :1, :1] + 1e-6)
-    left = products[:, 1:, 1:] - shared
-    return np.sqrt(np.maximum(left[:, 0, 0] * left[:, 1, 1] - left[:, 0, 1] ** 2, 0))
-
-
-def sample_patches(raster: Raster) -> Patches | None:
-    """None for a picture that is smaller than a patch."""
-    if min(raster.height, raster.width) < SIDE:
-        return None
-    stride = max(LEAST_STRIDE, np.sqrt(raster.height * raster.width / MOST_PATCHES))
+def sample_patches(raster: Raster) -> Values:
+    """`(channels, patches, SIDE * SIDE)` in levels, row by row. The raster holds at least one."""
+    stride = max(SIDE, np.sqrt(raster.height * raster.width / MOST_PATCHES))
     rows, columns = _starts(raster.height, stride), _starts(raster.width, stride)
     bands = (raster.samples[top : top + SIDE].take(columns, axis=1) for top in rows[::SIDE])
-    mosaic = np.concatenate(list(bands))
-    planes = Tile(0, 0, len(rows), len(columns), 0).read(replace(raster, samples=mosaic))
+    mosaic = replace(raster, samples=np.concatenate(list(bands)))
+    planes = Tile(0, 0, len(rows), len(columns), 0).read(mosaic)[:, :, : len(columns)]
+    cut = planes.reshape(len(planes), -1, SIDE, len(columns) // SIDE, SIDE).swapaxes(2, 3)
+    return np.array(cut, order="C").reshape(len(planes), -1, SIDE * SIDE)
 
-    def patch_means(values: NDArray[Any]) -> Values:
-        by_rows = values.reshape(len(rows) // SIDE, SIDE, -1).sum(axis=1, dtype=np.float32)
-        sums = by_rows.reshape(-1, by_rows.shape[1] * SIDE // len(columns)).sum(axis=1)
-        return sums * np.float32(len(sums) / values.size)
 
-    channels = raster.channels
-    clipped = patch_means((mosaic == 0) | (mosaic == raster.peak))
-    brightness = patch_means(to_opponent(planes)[0, :, : len(columns)]) / np.float32(channels**0.5)
-    energy = np.empty((len(clipped), channels, TOP + 1), np.float32)
-    products = np.empty((len(clipped), channels, channels), np.float32)
-    steps = np.empty((len(clipped), 2), np.float32)
-    _measure(planes, energy, products, steps)
-    evenness = steps[:, 0] / np.sqrt(steps[:, 1] * (4 * LANES * (SIDE - 1)) + 1e-6)
-    return Patches(brightness, energy, evenness, _own_colour(products), clipped)
+def _log(energy: NDArray[Any]) -> NDArray[Any]:
+    """Near 0 for mild noise, and within about 2 of that for any."""
+    return 0.35 * np.log(energy + ENERGY_FLOOR) - 1
+
+
+def _spectral_features(spectra: Values) -> list[NDArray[Any]]:
+    squares = spectra * spectra
+    wide = squares @ _WIDE_BANDS + ENERGY_FLOOR
+    # Noise fills a band evenly, where print and weave have peaks; and unlike the picture's own
+    # colour, colour noise does not follow brightness.
+    flatness = (abs(spectra[0]) @ _WIDE_BANDS) / np.sqrt(wide[0])
+    following = ((spectra[1:] * spectra[0]) @ _WIDE_BANDS) ** 2 / (wide[1:] * wide[0])
+    together = ((spectra[1] * spectra[2]) @ _WIDE_BANDS) / np.sqrt(wide[1] * wide[2])
+    means = spectra[:, :, 0].T / (SIDE * 100)
+    energies = _log(squares @ _BANDS)
+    return [*energies, 6 * flatness - 4.5, *(3 * following - 1), 2 * together, means.clip(-4, 6)]
+
+
+def _shape_features(luma: Values) -> list[NDArray[Any]]:
+    """How far from Gaussian the fine detail is: edges, print and texture are less even."""
+    patches = luma.reshape(-1, SIDE, SIDE)
+    across, down = (np.diff(patches, axis=axis).reshape(len(luma), -1) for axis in (2, 1))
+    steps = np.concatenate([across, down], axis=1)
+    evenness = abs(steps).mean(axis=1) / np.sqrt((steps * steps).mean(axis=1) + ENERGY_FLOOR)
+    ties = np.count_nonzero(steps == 0, axis=1) / steps.shape[1]
+    detail = luma - (luma @ _QUARTERS) @ (64 * _QUARTERS.T)
+    squares = detail * detail
+    by_quarter = squares @ _QUARTERS + ENERGY_FLOOR
+    variance = by_quarter.mean(axis=1)
+    skew = (squares * detail).mean(axis=1) / variance**1.5
+    kurtosis = (squares * squares).mean(axis=1) / variance**2
+    extremes = (luma == luma.min(axis=1, keepdims=True)) | (luma == luma.max(axis=1, keepdims=True))
+    return [
+        10 * evenness - 7,
+        3 * ties,
+        np.arcsinh(2 * skew),
+        np.log(kurtosis + 0.5) * 2 - 2.5,
+        _log(by_quarter.min(axis=1)),
+        np.log(by_quarter.max(axis=1) / variance) * 2 - 1,
+        3 * np.count_nonzero(extremes, axis=1) / SIDE**2,
+        _log((luma @ _PARITIES).var(axis=1)),
+    ]
+
+
+def describe(patches: Values) -> Values:
+    """`(patches, FEATURES)`, each of a size near 1. A grey picture's colour reads as blank."""
+    channels, count, _ = patches.shape
+    clipped = [
+        3 * np.count_nonzero(abs(patches - end) < CLIPPED_WITHIN, axis=(0, 2)) / patches[:, 0].size
+        for end in (0, 255)
+    ]
+    darkest, lightest = (f(patches.mean(axis=2), axis=0) for f in (np.min, np.max))
+    planes = to_opponent(patches.copy())
+    rows = (planes.reshape(-1, SIDE) @ _DCT.T).reshape(-1, SIDE, SIDE)
+    spectra = np.zeros((3, count, SIDE * SIDE), np.float32)
+    spectra[:channels] = (_DCT @ rows).reshape(planes.shape)
+    tones = [np.sqrt(level.clip(0, 400)) / 4 - 2 for level in (darkest, lightest)]
+    features = [*_spectral_features(spectra), *_shape_features(planes[0]), *clipped, *tones]
+    return np.column_stack(features).astype(np.float32)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.methods.auto.estimate.grain_survey import measure_grain
+from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses import initial_estimate, posterior
 from fuzzydn.methods.auto.impulses.clusters import clear_squares
 from fuzzydn.methods.auto.impulses.ink import plausibility_map
@@ -124,8 +124,8 @@ def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
     rounds = count_rounds(effort, impulses.density, raster)
     for number in range(rounds):
         if number in GRAIN_ROUNDS and (variance or number == GRAIN_ROUNDS[0]):
-            grain = measure_grain(state.restored, impulses.density)
-            variance = (grain.degree * grain.sigma) ** 2 if grain else 0.0
+            grain = survey_grain(state.restored, impulses.density)
+            variance = grain.sigma**2 if grain and grain.is_present else 0.0
         # Grain, print and highlights pass for impulses, and would drive the density up and up.
         most = (LITTLE_GROWTH if variance or drawing else MOST_GROWTH) * impulses.density
         density = assumed_density(min(_density(prior), most), channels)

@@ -1,10 +1,11 @@
 """Fuzzy shrinkage of overlapping 8 x 8 DCT blocks: each coefficient is kept as far as it is signal.
 
 The blocks of one row share their vertical transform. A *strip* holds it: for each column of the
-plane, eight vertical frequencies as lanes.
+plane, eight vertical frequencies as lanes. So a block's coefficients are in the order of their
+horizontal frequency, then their vertical one.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,22 +34,25 @@ Plane = NDArray[np.float32]
 REACH = 8
 """The margin that one shrinkage spoils."""
 WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
-NEIGHBOUR_CAP = 16.0
-MAP_STEP = 4
-"""A variance map has an entry for each block that starts on every fourth row."""
+RAMP_START, RAMP_SLOPE = 5.5, 1 / 16.5
+"""A coefficient is noise up to 5.5 noise variances of energy, and signal from 22 on."""
+NEIGHBOUR_SHARE, NEIGHBOUR_CAP = 0.3, 16.0
+"""Signal clusters, so each of the four frequencies beside it adds this share of its own energy, up
+to this many variances. These four figures gave the best PSNR on photographs with white noise."""
 
 
-class Rule(NamedTuple):
-    """How a coefficient's energy, in units of the noise variance, becomes its gain.
+class Ramps(NamedTuple):
+    """Where noise ends and signal begins, for every coefficient in every cell of 8 x 8 pixels.
 
-    The energy is the coefficient's square plus `neighbours` times the mean square of the four
-    frequencies beside it. Without a pilot the gain rises from 0 at `low` to 1 at `high`. With one,
-    the energy is the pilot's and the gain is Wiener's, one half at `low`.
+    `cells[row, column]` holds a plane's 64 precisions (inverse noise variances) from `first` on.
+    For Wiener's rule 64 more follow: the signal to expect, in variances, beyond what the pilot
+    shows. The plane begins `above` and `before` cells ahead of `cells`; the nearest cell serves.
     """
 
-    low: float
-    high: float
-    neighbours: float
+    cells: NDArray[np.float32]
+    first: int
+    above: int
+    before: int
 
 
 class Lattice(NamedTuple):
@@ -60,16 +64,16 @@ class Lattice(NamedTuple):
 
 @inline
 def _finish_row(weights: Plane, y: int, sums: Plane) -> None:
-    """`weights` holds those of the last eight strips."""
+    """`weights` is a ring that holds those of the last strips."""
     for x in range(0, sums.shape[1], LANES):
         weight = splat(1e-20)
         for k in range(SIDE):
-            weight += WINDOW[k] * load(weights, (y - k) & 7, x)
+            weight += WINDOW[k] * load(weights, (y - k) & (len(weights) - 1), x)
         store(load(sums, y, x) / weight, sums, y, x)
 
 
 @inline
-def _analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
+def analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
     block = stack(SIDE)
     for x in range(0, plane.shape[1], LANES):
         for k in range(SIDE):
@@ -81,7 +85,7 @@ def _analyse_strip(plane: Plane, y: int, strip: Plane) -> None:
 
 
 @inline
-def _block_spectrum(strip: Plane, x: int, block: Stack) -> None:
+def block_spectrum(strip: Plane, x: int, block: Stack) -> None:
     for k in range(SIDE):
         block[k] = load(strip, x + k, 0)
     dct(block, 0)
@@ -101,30 +105,36 @@ def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights:
         inverse_dct(block, 0)
         for k in range(SIDE):
             store(load(sums, y + k, x) + WINDOW[k] * block[k], sums, y + k, x)
-        store(weight, weights, y % SIDE, x)
+        store(weight, weights, y & (len(weights) - 1), x)
     clear_row(block_weights, 0)
 
 
 @inline
-def _energies(block: Stack, precision: Plane, scale: Lanes, share: float, energy: Stack) -> None:
-    capped = stack(SIDE)
-    for k in range(SIDE):
-        energy[k] = block[k] * block[k] * load(precision, k, 0) * scale
-        capped[k] = minimum(energy[k], NEIGHBOUR_CAP)
-    if share == 0:
-        return
-    for k in range(SIDE):
-        across = capped[abs(k - 1)] + capped[SIDE - 1 - abs(SIDE - 2 - k)]
-        energy[k] += share * (across + (previous_lane(capped[k]) + next_lane(capped[k])))
+def cell_of(place: int, ahead: int, count: int) -> int:
+    """The cell that holds the centre of the block that starts at `place`."""
+    return min(max(((place + SIDE // 2) >> 3) - ahead, 0), count - 1)
+
+
+@inline
+def around(values: Stack, k: int) -> Lanes:
+    """The sum of the four frequencies beside each, mirrored at the block's edges."""
+    across = values[abs(k - 1)] + values[SIDE - 1 - abs(SIDE - 2 - k)]
+    return across + (previous_lane(values[k]) + next_lane(values[k]))
+
+
+@inline
+def noise_degree(energy: Lanes, neighbours: Lanes) -> Lanes:
+    """1 for noise and 0 for signal. Its square is the share of the coefficient that goes."""
+    rise = (energy + NEIGHBOUR_SHARE * neighbours - RAMP_START) * RAMP_SLOPE
+    return 1.0 - minimum(maximum(rise, 0.0), 1.0)
 
 
 @kernel
 def _shrink(
     noisy: Plane,
     pilot: Plane,
-    variance: Plane,
-    precision: Plane,
-    rule: tuple[Any, Any, Any],
+    cells: NDArray[np.float32],
+    place: tuple[int, int, int],
     lattice: tuple[int, tuple[int, ...], int],
     strips: NDArray[np.float32],
     block_weights: Plane,
@@ -132,12 +142,11 @@ def _shrink(
     out: Plane,
 ) -> None:
     height, width = noisy.shape
-    low, slope, share = rule
+    first, above, before = place
     across, starts, rim = lattice
-    has_pilot, has_map = pilot.shape[0] > 0, variance.shape[0] > 1
+    has_pilot = pilot.shape[0] > 0
     noisy_strip, pilot_strip, sum_strip = strips[0], strips[1], strips[2]
     block, guide, gain = stack(SIDE), stack(SIDE), stack(SIDE)
-    scale = np.float32(1) / variance[0, 0]
     for y in range(SIDE - 1):
         clear_row(out, y)
     for y in range(height):
@@ -145,26 +154,30 @@ def _shrink(
             clear_row(out, y + SIDE - 1)
         stagger = starts[y % SIDE]
         if stagger < 0 or not rim <= y <= height - SIDE - rim:
-            clear_row(weights, y % SIDE)
+            clear_row(weights, y & (len(weights) - 1))
             _finish_row(weights, y, out)
             continue
-        _analyse_strip(noisy, y, noisy_strip)
+        analyse_strip(noisy, y, noisy_strip)
         if has_pilot:
-            _analyse_strip(pilot, y, pilot_strip)
+            analyse_strip(pilot, y, pilot_strip)
+        row = cell_of(y, above, cells.shape[0])
         for x in range(rim + stagger, width - SIDE - rim + 1, across):
-            if has_map:
-                scale = np.float32(1) / variance[(y + 1) // MAP_STEP, x]
-            _block_spectrum(noisy_strip, x, block)
+            column = cell_of(x, before, cells.shape[1])
+            block_spectrum(noisy_strip, x, block)
             if has_pilot:
-                _block_spectrum(pilot_strip, x, guide)
-                _energies(guide, precision, splat(scale), share, gain)
+                block_spectrum(pilot_strip, x, guide)
                 for k in range(SIDE):
-                    gain[k] = gain[k] / (gain[k] + low)
+                    at = first + SIDE * k
+                    energy = guide[k] * guide[k] * load(cells, row, column, at)
+                    energy += load(cells, row, column, at + SIDE * SIDE)
+                    gain[k] = energy / (energy + 1.0)
             else:
-                _energies(block, precision, splat(scale), share, gain)
                 for k in range(SIDE):
-                    rest = 1.0 - minimum(maximum((gain[k] - low) * slope, 0.0), 1.0)
-                    gain[k] = 1.0 - rest * rest
+                    gain[k] = block[k] * block[k] * load(cells, row, column, first + SIDE * k)
+                    guide[k] = minimum(gain[k], NEIGHBOUR_CAP)
+                for k in range(SIDE):
+                    degree = noise_degree(gain[k], around(guide, k))
+                    gain[k] = 1.0 - degree * degree
             gain[0] = maximum(gain[0], load(BLOCK_MEAN, 0))
             kept = splat(0.0)
             for k in range(SIDE):
@@ -183,37 +196,32 @@ def _shrink(
 _NO_PILOT = np.empty((0, 0), np.float32)
 
 
-def precision_of(spectrum: NDArray[np.float64]) -> Plane:
-    """In the layout of a transformed block."""
-    return np.ascontiguousarray(1 / spectrum.T, np.float32)
-
-
 def shrink(
     noisy: Plane,
     pilot: Plane | None,
-    variance: Plane,
-    spectrum: NDArray[np.float64],
-    rule: Rule,
+    ramps: Ramps,
     lattice: Lattice,
     rim: int,
     out: Plane,
-) -> None:
+    ring_rows: int = SIDE,
+) -> Plane:
     """Shrink the noise of one plane of a tile into `out`, spoiling the outer `rim` + `REACH`.
 
-    The noise variance is `spectrum`, by frequency, times `variance`: a map, or 1 x 1.
-    The tile's margin is a multiple of 8 and `rim` of 4, so that lattices line up.
+    Without a pilot the rule is the fuzzy ramp; with one it is Wiener's. The tile's margin is a
+    multiple of 8 and `rim` of 4, so that lattices line up. Training needs what is returned: the
+    weights of the last `ring_rows` strips, a power of two.
     """
     width = noisy.shape[1]
-    slope = 1 / (rule.high - rule.low) if pilot is None else 0
+    weights = np.zeros((ring_rows, width), np.float32)
     _shrink(
         noisy,
         _NO_PILOT if pilot is None else pilot,
-        variance,
-        precision_of(spectrum),
-        (np.float32(rule.low), np.float32(slope), np.float32(rule.neighbours / 4)),
+        ramps.cells,
+        ramps[1:],
         (*lattice, rim),
         np.zeros((3, width, LANES), np.float32),
         np.zeros((1, SIDE + width), np.float32),
-        np.zeros((SIDE, width), np.float32),
+        weights,
         out,
     )
+    return weights

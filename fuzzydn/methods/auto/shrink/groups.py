@@ -7,7 +7,6 @@ from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct, dct_2d, inverse_dct, inve
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import (
     LANES,
-    Lanes,
     Stack,
     load,
     maximum,
@@ -18,7 +17,7 @@ from fuzzydn.kernels.lanes import (
     store,
     total,
 )
-from fuzzydn.methods.auto.shrink.blocks import MAP_STEP, WINDOW, Plane, precision_of
+from fuzzydn.methods.auto.shrink.blocks import WINDOW, Plane, Ramps, cell_of
 from fuzzydn.methods.auto.shrink.matching import GROUP, STEP, offsets
 
 SIZE = GROUP * SIDE
@@ -87,10 +86,10 @@ def _normalise(sums: Plane, corners: Plane, row: Plane) -> None:
 
 
 @inline
-def _wiener(groups: Stack, precision: Plane, scale: Lanes) -> float:
+def _wiener(groups: Stack, precisions: Plane) -> float:
     """Shrink the first group by the energies of the second, and give the result's weight."""
     for k in range(SIZE):
-        groups[SIZE + k] *= groups[SIZE + k] * scale * load(precision, k // GROUP, 0)
+        groups[SIZE + k] *= groups[SIZE + k] * load(precisions, k // GROUP * SIDE)
     kept = splat(0.0)
     for frequency in range(SIDE):
         own = SIZE + frequency * GROUP
@@ -111,8 +110,8 @@ def _wiener(groups: Stack, precision: Plane, scale: Lanes) -> float:
 @kernel
 def _shrink_groups(
     pair: tuple[Plane, Plane],
-    variance: Plane,
-    precision: Plane,
+    cells: NDArray[np.float32],
+    place: tuple[int, int, int],
     matches: NDArray[np.int32],
     offsets: NDArray[np.int64],
     rim: int,
@@ -122,6 +121,7 @@ def _shrink_groups(
     row: Plane,
     out: Plane,
 ) -> None:
+    first, above, before = place
     groups = stack(BOTH)
     for down in range(matches.shape[0]):
         for across in range(down % step, matches.shape[2], step):
@@ -132,8 +132,8 @@ def _shrink_groups(
                 places[member, 1] = x + offsets[number, 1]
             for side in range(2):
                 _analyse(pair[side], places, groups, side * SIZE)
-            level = variance[y // MAP_STEP, x] if variance.shape[0] > 1 else variance[0, 0]
-            weight = _wiener(groups, precision, 1.0 / splat(level))
+            cell = cells[cell_of(y, above, cells.shape[0]), cell_of(x, before, cells.shape[1])]
+            weight = _wiener(groups, cell[first:])
             _add(groups, places, weight, out, corners)
     _normalise(out, corners, row)
 
@@ -141,8 +141,7 @@ def _shrink_groups(
 def shrink_groups(
     noisy: Plane,
     pilot: Plane,
-    variance: Plane,
-    spectrum: NDArray[np.float64],
+    ramps: Ramps,
     matches: NDArray[np.int32],
     rim: int,
     out: Plane,
@@ -157,8 +156,8 @@ def shrink_groups(
     pair, corners = (noisy, pilot), np.zeros_like(noisy)
     _shrink_groups(
         pair,
-        variance,
-        precision_of(spectrum),
+        ramps.cells,
+        ramps[1:],
         matches,
         offsets(),
         rim,

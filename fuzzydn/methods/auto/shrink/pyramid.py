@@ -1,12 +1,17 @@
-"""Halving a tile, and giving it the low frequencies of a cleaner copy of half its size."""
+"""A picture at full, half and quarter size, and how a scale takes a cleaner one's low frequencies."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.raster import Planes, Raster
-from fuzzydn.kernels.tiles import Tile
+from fuzzydn.kernels.tiles import Tile, for_each_tile
+from fuzzydn.kernels.opponent import from_opponent, to_opponent
 
 QUARTER = np.float32(0.25)
+ENLARGING = (np.float32(0.58), np.float32(0.33), np.float32(0.09))
+"""What a fine sample takes of its own coarse one, of the nearer neighbour and of the farther."""
 
 
 @kernel
@@ -23,7 +28,7 @@ def _halve(planes: Planes, out: Planes) -> None:
 @kernel
 def _add_enlarged(small: Planes, line: Planes, planes: Planes) -> None:
     """Each fine sample is a weighted mean of the 3 x 3 coarse ones around it."""
-    own, near, far = np.float32(0.58), np.float32(0.33), np.float32(0.09)
+    own, near, far = ENLARGING
     width = min(small.shape[2], planes.shape[2] // 2)
     for c in range(planes.shape[0]):
         for y in range(2, planes.shape[1] // 2 * 2 - 2):
@@ -53,6 +58,35 @@ def halve(planes: Planes, like: Planes | None = None) -> Planes:
     return out
 
 
+@dataclass(frozen=True)
+class Level:
+    """One scale. Tiles come and go in the opponent basis, in which the smaller scales are stored."""
+
+    raster: Raster
+    is_opponent: bool = False
+
+    def read(self, tile: Tile) -> Planes:
+        planes = tile.read(self.raster)
+        return planes if self.is_opponent else to_opponent(planes)
+
+    def write(self, tile: Tile, planes: Planes) -> None:
+        tile.write(planes if self.is_opponent else from_opponent(planes), self.raster)
+
+    def blank(self) -> "Level":
+        return Level(self.raster.blank(), self.is_opponent)
+
+    def halved(self) -> "Level":
+        height, width, channels = self.raster.samples.shape
+        half = Raster(np.empty(((height + 1) // 2, (width + 1) // 2, channels), np.float32))
+
+        def work(tile: Tile) -> None:
+            even = Tile(tile.top, tile.left, tile.height + tile.height % 2, tile.width, 0)
+            half_tile(tile).write(halve(self.read(even)), half)
+
+        for_each_tile(self.raster, 0, work)
+        return Level(half, is_opponent=True)
+
+
 def take_low_frequencies(planes: Planes, tile: Tile, coarse: Raster) -> None:
     half = half_tile(tile)
     gap = half.read(coarse)
@@ -67,4 +101,10 @@ def take_low_frequencies(planes: Planes, tile: Tile, coarse: Raster) -> None:
         gap[:, first + half.height] = gap[:, first + half.height - 1]
     if half.left + half.width == coarse.width:
         gap[:, :, first + half.width] = gap[:, :, first + half.width - 1]
+    _add_enlarged(gap, np.empty_like(gap[:1, :1]), planes)
+
+
+def share_low_frequencies(planes: Planes, giver: Planes) -> None:
+    """As `take_low_frequencies`, from planes of the same size."""
+    gap = halve(giver - planes)
     _add_enlarged(gap, np.empty_like(gap[:1, :1]), planes)
