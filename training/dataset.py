@@ -1,5 +1,6 @@
 """Simulated examples on disk, in shards that are made once and then mapped into memory."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,13 @@ def _paths(folder: Path, shard: int) -> tuple[Path, Path]:
     return folder / f"pairs-{shard:03}.npy", folder / f"labels-{shard:03}.npy"
 
 
+def save_whole(path: Path, array: NDArray[Any]) -> None:
+    """So that a file which exists is a finished one."""
+    unfinished = path.with_name(f"unfinished-{path.name}")
+    np.save(unfinished, array)
+    unfinished.replace(path)
+
+
 def simulate_shard(
     folder: Path, shard: int, count: int, photographs: Photographs, seed: int
 ) -> None:
@@ -45,9 +53,7 @@ def simulate_shard(
         sigma = 255 * example.sigma if example.sigma else np.nan
         labels[index] = example.kind, channels, sigma, example.deep, example.repaired
     pairs.flush()
-    unfinished = labels_path.with_name(f"unfinished-{labels_path.name}")
-    np.save(unfinished, labels)
-    unfinished.replace(labels_path)
+    save_whole(labels_path, labels)
 
 
 @dataclass(frozen=True)
@@ -58,8 +64,8 @@ class Examples:
     labels: NDArray[Any]
 
     @staticmethod
-    def open(folder: Path, shards: int) -> "Examples":
-        paths = [_paths(folder, shard) for shard in range(shards)]
+    def open(folder: Path, shards: Iterable[int]) -> "Examples":
+        paths = [_paths(folder, shard) for shard in shards]
         pairs = [np.load(path, mmap_mode="r") for path, _ in paths]
         return Examples(pairs, np.concatenate([np.load(path) for _, path in paths]))
 

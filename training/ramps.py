@@ -24,7 +24,7 @@ from training.shrinkage import MARGIN, Shrinkage
 
 WIDTH = 48
 CROP, BATCH = 128, 10
-SCHEDULE = Schedule(24000, 0.006, 0.002, weight_decay=0.02, most_gradient=3)
+SCHEDULE = Schedule(14000, 0.006, 0.002, weight_decay=0.02, most_gradient=3)
 FIRST_RAMPS = np.log([[1, 1 / 0.6, 0.03], [1 / 1.2, 1 / 1.2, 0.02], [1 / 1.2, 1 / 1.2, 0.02]])
 """By channel and term. Training begins at a filter that works on white noise."""
 

@@ -23,13 +23,13 @@ from fuzzydn.methods.auto.estimate.grain import (
     white_grain,
 )
 from fuzzydn.methods.auto.estimate.survey import QUANTILES, circumstances
-from training.dataset import SIDE, Examples
+from training.dataset import SIDE, Examples, save_whole
 from training.optimisation import Schedule, train
 
 WIDTH, HEADS, POOLED, SUMMARY_WIDTH = 64, 8, 16, 128
 GRID = SIDE // patches.SIDE
 BATCH = 48
-SCHEDULE = Schedule(7000, 0.012, 0.002, weight_decay=0.05, most_gradient=3)
+SCHEDULE = Schedule(8000, 0.012, 0.002, weight_decay=0.05, most_gradient=3)
 FAINT = (2.0, 2.8)
 """Levels of deviation in the frequencies that the eye sees best, between which grain becomes worth
 removing: every photograph has some."""
@@ -86,10 +86,8 @@ def _measure_noise(noise: Array, brightness: Array, figures: Any) -> float:
     return visible
 
 
-def measure(examples: Examples, path: Path) -> Array:
-    """Each example's patch features and its true `Grain`; kept in `path`."""
-    if path.exists():
-        return np.load(path)
+def measure(examples: Examples, path: Path) -> None:
+    """Writes each example's patch features and its true `Grain` to `path`."""
     table = np.zeros(len(examples), FIGURES)
     for number, (labels, figures) in enumerate(zip(examples.labels, table, strict=True)):
         clean, noisy = torch.tensor(examples.pair(number)).float().numpy()
@@ -103,9 +101,7 @@ def measure(examples: Examples, path: Path) -> Array:
         worth = np.interp(visible, FAINT, (0, 1)) if labels["kind"] in NOISE_KINDS else 1
         figures["shares"][KINDS.index(labels["kind"])] = worth
         figures["shares"][KINDS.index("photograph")] += 1 - worth
-    np.save(path.with_suffix(".part.npy"), table)
-    path.with_suffix(".part.npy").replace(path)
-    return table
+    save_whole(path, table)
 
 
 class Survey(nn.Module):

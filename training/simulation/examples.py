@@ -65,7 +65,7 @@ def _untouched(rng: Generator, scene: Picture, kind: str, jpegs: float) -> Examp
 
 
 def clean_photograph(rng: Generator, photographs: Photographs) -> Example:
-    if chance(rng, 0.3):
+    if chance(rng, 0.38):
         return _untouched(rng, scenes.texture(rng, photographs), "photograph", 0.2)
     if chance(rng, 0.05):
         sky = scenes.stars(rng, 0.05, 2, 3) + 0.2 * rng.random() * scenes.nebula(rng, 3)
@@ -116,27 +116,27 @@ def signal_dependent(rng: Generator, photographs: Photographs) -> Example:
 
 
 def developed_raw(rng: Generator, photographs: Photographs) -> Example:
-    scene = _in_colour(_scene(rng, photographs, soft=0.65))
+    scene = _in_colour(_scene(rng, photographs, soft=0.75))
     shot = camera.shoot(rng, scene, log_uniform(rng, 2e-4, 0.035))
     return Example(shot.tone(shot.mean), shot.tone(shot.mean + shot.noise), "correlated")
 
 
 def camera_jpeg(rng: Generator, photographs: Photographs) -> Example:
     """The camera has smoothed its noise, in colour and in flat parts most, and then sharpened."""
-    scene = _in_colour(_scene(rng, photographs, soft=0.6))
-    shot = camera.shoot(rng, scene, log_uniform(rng, 1e-4, 0.012))
+    scene = _in_colour(_scene(rng, photographs, soft=0.88))
+    shot = camera.shoot(rng, scene, log_uniform(rng, 1.5e-4, 0.015))
     clean = shot.tone(shot.mean)
     # Odd in the noise, so that the mean of many such files is the clean picture.
     noise = mixed(shot.tone(shot.mean + shot.noise) - shot.tone(shot.mean - shot.noise), YCBCR / 2)
     luma, chroma = noise[..., :1], noise[..., 1:]
-    kept: Picture | float = log_uniform(rng, 0.08, 0.9)
+    kept: Picture | float = log_uniform(rng, 0.1, 1)
     if chance(rng, 0.5):
         detail = blurred(abs(sharpened(grey(clean), 1, 1.5) - grey(clean)), 1.5)
         kept = kept + (1 - kept) * rng.uniform(0.2, 0.8) * detail / (detail + 0.015)
     luma = kept * luma + (1 - kept) * blurred(luma, log_uniform(rng, 0.6, 2))
-    luma = sharpened(blurred(luma, rng.uniform(0, 0.7)), rng.uniform(0, 1), 1.2)
-    chroma = blurred(chroma, log_uniform(rng, 0.7, 4.5))
-    noise = np.dstack([luma * rng.uniform(0.5, 1), chroma * rng.uniform(0.4, 1)])
+    luma = sharpened(blurred(luma, rng.uniform(0.1, 1)), rng.uniform(0, 1), 1.2)
+    chroma = blurred(chroma, log_uniform(rng, 0.8, 4))
+    noise = np.dstack([luma * rng.uniform(0.6, 1.1), chroma * rng.uniform(0.4, 1.2)])
     noisy = clean + mixed(noise, np.linalg.inv(YCBCR))
     noisy = compressed(rng, noisy, 82, 99) if chance(rng, 0.85) else noisy
     return Example(clean, noisy, "correlated")
@@ -237,14 +237,14 @@ def _published(rng: Generator, example: Example) -> Example:
 Maker = Callable[[Generator, Photographs], Example]
 SHARES: dict[Maker, tuple[float, float]] = {
     # Its share of the examples, and the chance that it is published afterwards.
-    clean_photograph: (0.13, 0),
+    clean_photograph: (0.145, 0),
     clean_drawing: (0.035, 0),
     clean_halftone: (0.02, 0),
     gaussian: (0.215, 0.2),
     uneven: (0.04, 0),
     signal_dependent: (0.04, 0.1),
-    developed_raw: (0.17, 0.15),
-    camera_jpeg: (0.15, 0.08),
+    developed_raw: (0.135, 0.15),
+    camera_jpeg: (0.17, 0.08),
     film: (0.05, 0.35),
     microscope: (0.06, 0),
     photon_counts: (0.025, 0),

@@ -1,6 +1,8 @@
 """Clean scenes from nature: crops of photographs, fine textures, specimens and skies."""
 
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from PIL import Image
 
+import fuzzydn
 from training.simulation.basics import (
     SIDE,
     Picture,
@@ -24,26 +27,38 @@ from training.simulation.basics import (
 
 SUFFIXES = (".png", ".webp", ".tif", ".tiff")
 """Lossless formats only: a codec's artefacts would be learned as detail."""
-Photographs = list[NDArray[np.uint8]]
+SOURCE_GRAIN = 3
+"""Levels: about the most grain that a photograph has and still counts as clean."""
+Stored = NDArray[np.uint8]
 
 
-def read_photographs(folder: Path) -> Photographs:
-    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
-    pictures = (np.asarray(Image.open(path).convert("RGB")) for path in paths)
-    usable = [picture for picture in pictures if min(picture.shape[:2]) >= SIDE]
-    if not usable:
-        raise SystemExit(
-            f"{folder} holds no {', '.join(SUFFIXES)} picture of {SIDE} x {SIDE} pixels or more."
-            " Name a folder of clean photographs."
-        )
-    return usable
+class Photographs(NamedTuple):
+    """Once enlarged, a photograph's own faint grain looks just like a camera's noise, and a network
+    would learn to keep both. So scenes for such noise come from `smoothed` copies."""
+
+    originals: list[Stored]
+    smoothed: list[Stored]
+
+    @staticmethod
+    def read(folder: Path) -> "Photographs":
+        paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
+        pictures = (np.asarray(Image.open(path).convert("RGB")) for path in paths)
+        usable = [picture for picture in pictures if min(picture.shape[:2]) >= SIDE]
+        if not usable:
+            raise SystemExit(
+                f"{folder} holds no {', '.join(SUFFIXES)} picture of {SIDE} x {SIDE} pixels or"
+                " more. Name a folder of clean photographs."
+            )
+        # With these settings no weights take part.
+        smooth = partial(fuzzydn.denoise, effort="fast", sigma=SOURCE_GRAIN, impulses=False)
+        return Photographs(usable, list(map(smooth, usable)))
 
 
-def _crop(rng: Generator, photographs: Photographs, span: int) -> NDArray[np.uint8]:
-    whole = photographs[rng.integers(len(photographs))]
+def _crop(rng: Generator, pictures: list[Stored], span: int) -> Stored:
+    whole = pictures[rng.integers(len(pictures))]
     if max(whole.shape) < 1000 and chance(rng, 0.25):
         # A large photograph holds more than a small one, so it gets a second chance.
-        whole = photographs[rng.integers(len(photographs))]
+        whole = pictures[rng.integers(len(pictures))]
     span = min(span, *whole.shape[:2])
     top, left = (rng.integers(extent - span + 1) for extent in whole.shape[:2])
     return whole[top : top + span, left : left + span]
@@ -61,23 +76,29 @@ def _varied(rng: Generator, picture: Picture) -> Picture:
     return as_picture(picture.clip(0, 1))
 
 
-def photograph(rng: Generator, photographs: Photographs, soft: float, side: int = SIDE) -> Picture:
-    """`soft` is the chance of an enlargement: cameras give less detail per pixel than test sets."""
-    zoom = log_uniform(rng, 1.2, 4) if chance(rng, soft) else rng.choice([1, 1, 1, 0.8, 0.55, 0.4])
-    picture = resized(as_picture(_crop(rng, photographs, round(side / zoom))) / 255, side)
+def photograph(rng: Generator, photographs: Photographs, soft: float) -> Picture:
+    """`soft` is the chance of a scene as cameras give it, with less detail per pixel than test
+    pictures have."""
+    if chance(rng, soft):
+        zoom, pictures = log_uniform(rng, 1, 4), photographs.smoothed
+    else:
+        zoom, pictures = rng.choice([1, 1, 1, 0.8, 0.55, 0.4]), photographs.originals
+    picture = resized(as_picture(_crop(rng, pictures, round(SIDE / zoom))) / 255, SIDE)
+    if zoom > 1:
+        picture = blurred(picture, rng.uniform(0, 0.9))
     if chance(rng, 0.15):
         picture = sharpened(picture, rng.uniform(0.2, 0.9), rng.uniform(0.6, 1.2))
     return _varied(rng, picture)
 
 
-def _least_roughness(crop: NDArray[np.uint8]) -> float:
+def _least_roughness(crop: Stored) -> float:
     steps = np.abs(np.diff(crop[::2, :, 1].astype(np.float32), axis=1))
     return float(np.quantile(cv2.resize(steps, (5, 5), interpolation=cv2.INTER_AREA), 0.1))
 
 
 def _photographed_texture(rng: Generator, photographs: Photographs) -> Picture:
     span = int(rng.integers(96, 300))
-    crop = max((_crop(rng, photographs, span) for _ in range(25)), key=_least_roughness)
+    crop = max((_crop(rng, photographs.originals, span) for _ in range(25)), key=_least_roughness)
     side = max(48, round(len(crop) * rng.choice([1, 1, 0.7, 0.5, 0.35])))
     piece = resized(as_picture(crop) / 255, side)
     spare = max(SIDE - side, 0)
@@ -111,7 +132,9 @@ def _pebbles(rng: Generator) -> Picture:
 def texture(rng: Generator, photographs: Photographs) -> Picture:
     """Fine detail from edge to edge, with no flat part that would show it to be free of noise."""
     picture = _pebbles(rng) if chance(rng, 0.35) else _photographed_texture(rng, photographs)
-    return _varied(rng, picture)
+    if chance(rng, 0.3):
+        picture = sharpened(picture, rng.uniform(0.3, 1.2), rng.uniform(0.6, 2))
+    return _varied(rng, grey(picture) if chance(rng, 0.25) else picture)
 
 
 def specimen(rng: Generator, photographs: Photographs) -> Picture:

@@ -1,0 +1,88 @@
+"""`python -m training PHOTOGRAPHS WORK` makes the weights; run it again to go on where it stopped."""
+
+import argparse
+import multiprocessing
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import nn
+
+from fuzzydn.kernels.threads import set_jobs, usable_cores
+from fuzzydn.methods.auto.learned.weights import Weights
+from training.crops import Cropper
+from training.dataset import Examples, simulate_shard
+from training.ramps import train_ramps
+from training.simulation.scenes import Photographs
+from training.survey import measure, train_survey
+
+SHARDS, SHARD_SIZE = 20, 1000
+
+
+def _options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
+    parser.add_argument("photographs", type=Path, help="a folder of clean, lossless pictures")
+    parser.add_argument("work", type=Path, help="for examples, checkpoints and weights/")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--length", type=float, default=1.0, help="times the usual steps, and under 1 the examples"
+    )
+    return parser.parse_args()
+
+
+def _alone_on_a_core() -> None:
+    set_jobs(1)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+
+
+def _on_every_core(work: Callable[[int], None], shards: Sequence[int]) -> None:
+    context = multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(usable_cores(), context, _alone_on_a_core) as pool:
+        list(pool.map(work, shards))
+
+
+_photographs = cache(Photographs.read)
+
+
+def _figures_path(work: Path, shard: int) -> Path:
+    return work / f"figures-{shard:03}.npy"
+
+
+def _make_shard(options: argparse.Namespace, shard: int) -> None:
+    if not (path := _figures_path(options.work, shard)).exists():
+        size = max(round(SHARD_SIZE * min(options.length, 1)), 1)
+        simulate_shard(options.work, shard, size, _photographs(options.photographs), options.seed)
+        measure(Examples.open(options.work, [shard]), path)
+        print(f"examples: shard {shard + 1} of {SHARDS}")
+
+
+def _export(network: nn.Module, path: Path) -> Weights:
+    """Gives the weights as the product will read them."""
+    arrays = {name: value.half().contiguous().numpy() for name, value in network.state_dict().items()}
+    path.parent.mkdir(exist_ok=True)
+    np.savez_compressed(path, allow_pickle=False, **arrays)
+    print(f"wrote {path}")
+    return {name: array.astype(np.float32) for name, array in arrays.items()}
+
+
+def main() -> None:
+    options = _options()
+    work, run = options.work, (options.work, options.seed, options.length)
+    work.mkdir(parents=True, exist_ok=True)
+    _alone_on_a_core()
+    _on_every_core(partial(_make_shard, options), range(SHARDS))
+    examples = Examples.open(work, range(SHARDS))
+    table = np.concatenate([np.load(_figures_path(work, shard)) for shard in range(SHARDS)])
+    survey = train_survey(examples, table, *run)
+    _export(survey, work / "weights" / "survey.npz")
+    cropper = Cropper(examples, table, survey)
+    del table
+    ramps = _export(train_ramps(cropper, *run), work / "weights" / "ramps.npz")
+
+
+if __name__ == "__main__":
+    main()
