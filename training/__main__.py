@@ -3,7 +3,6 @@
 import argparse
 import multiprocessing
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 
@@ -12,14 +11,15 @@ import torch
 from torch import nn
 
 from fuzzydn.kernels.threads import set_jobs, usable_cores
-from fuzzydn.methods.auto.learned.weights import Weights
+from fuzzydn.methods.auto.learned.weights import Layers, Weights
 from training.crops import Cropper
 from training.dataset import Examples, simulate_shard
 from training.ramps import train_ramps
+from training.refiner import make_drafts, train_refiner
 from training.simulation.scenes import Photographs
 from training.survey import measure, train_survey
 
-SHARDS, SHARD_SIZE = 20, 1000
+SHARDS, SHARD_SIZE, DRAFTS_PER_SHARD = 20, 1000, 400
 
 
 def _options() -> argparse.Namespace:
@@ -40,9 +40,24 @@ def _alone_on_a_core() -> None:
 
 
 def _on_every_core(work: Callable[[int], None], shards: Sequence[int]) -> None:
-    context = multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(usable_cores(), context, _alone_on_a_core) as pool:
-        list(pool.map(work, shards))
+    """Forked, so that `work` shares this process's arrays and need not be pickled."""
+    context, cores = multiprocessing.get_context("fork"), usable_cores()
+
+    def take_turns(first: int) -> None:
+        for shard in shards[first::cores]:
+            work(shard)
+
+    workers = [context.Process(target=take_turns, args=(first,)) for first in range(cores)]
+    for worker in workers:
+        worker.start()
+    for worker in workers:
+        worker.join()
+    if any(worker.exitcode for worker in workers):
+        raise SystemExit("A worker failed. What is finished is kept: run the command again.")
+
+
+def _share(count: int, length: float) -> int:
+    return max(round(count * min(length, 1)), 1)
 
 
 _photographs = cache(Photographs.read)
@@ -54,7 +69,7 @@ def _figures_path(work: Path, shard: int) -> Path:
 
 def _make_shard(options: argparse.Namespace, shard: int) -> None:
     if not (path := _figures_path(options.work, shard)).exists():
-        size = max(round(SHARD_SIZE * min(options.length, 1)), 1)
+        size = _share(SHARD_SIZE, options.length)
         simulate_shard(options.work, shard, size, _photographs(options.photographs), options.seed)
         measure(Examples.open(options.work, [shard]), path)
         print(f"examples: shard {shard + 1} of {SHARDS}")
@@ -82,6 +97,17 @@ def main() -> None:
     cropper = Cropper(examples, table, survey)
     del table
     ramps = _export(train_ramps(cropper, *run), work / "weights" / "ramps.npz")
+    drafts = [work / f"drafts-{shard:03}.npy" for shard in range(SHARDS)]
+
+    def draft(shard: int) -> None:
+        if not drafts[shard].exists():
+            count = _share(DRAFTS_PER_SHARD, options.length)
+            rng = np.random.default_rng([options.seed, shard, 1])
+            make_drafts(cropper, Layers(ramps), count, rng, drafts[shard])
+            print(f"drafts: shard {shard + 1} of {SHARDS}")
+
+    _on_every_core(draft, range(SHARDS))
+    _export(train_refiner(drafts, *run), work / "weights" / "refiner.npz")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.diagnosis import diagnose
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.auto.degrain import remove_grain
+from fuzzydn.methods.auto.estimate.grain import Grain, Values
+from fuzzydn.methods.auto.learned.weights import load_layers
 from fuzzydn.methods.auto.refine import refine
 from fuzzydn.methods.method import Method, Outcome
 
@@ -24,6 +26,13 @@ def _fade(source: Raster, repaired: Raster, share: float) -> None:
     for_each_tile(source, 0, work)
 
 
+def _without_grain(source: Raster, grain: Grain, strengths: Values, effort: str) -> Raster:
+    if effort == "best":
+        return refine(source, grain, strengths)
+    layers = None if effort == "fast" else load_layers("ramps")
+    return remove_grain(source, grain, strengths, source.blank(), layers)
+
+
 def auto(source: Raster, settings: Settings) -> Outcome:
     if settings.strength == 0:
         return Outcome(source)
@@ -34,10 +43,8 @@ def auto(source: Raster, settings: Settings) -> Outcome:
     if found.grain and found.grain.is_present:
         by_channel = [settings.luma, settings.chroma, settings.chroma][: source.channels]
         strengths = settings.strength * np.array(by_channel, np.float32)
-        if strengths.any() and settings.effort == "best":
-            result = refine(found.repaired, found.grain, strengths)
-        elif strengths.any():
-            result = remove_grain(found.repaired, found.grain, strengths, fast=settings.effort == "fast")
+        if strengths.any():
+            result = _without_grain(found.repaired, found.grain, strengths, settings.effort)
     estimates = {"impulse_density": found.density, "sigma": found.sigma}
     stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired}
     return Outcome(replace(source, samples=result.samples), estimates | stages)

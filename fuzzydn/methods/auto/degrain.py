@@ -70,36 +70,39 @@ def _fuzzy_then_wiener(network: LearnedRamps, strengths: Values) -> _Rounds:
     return _Rounds(run, 3 * REACH, network.bias_terms())
 
 
-def _is_clipped(raster: Raster) -> bool:
+def is_clipped(raster: Raster) -> bool:
     """Only then is a shift of the mean a fault. In other data it is the light that was measured."""
     return raster.is_integer and not raster.is_stretched
 
 
 def remove_grain(
-    source: Raster, grain: Grain, strengths: Values, *, fast: bool, layers: Layers | None = None
+    source: Raster, grain: Grain, strengths: Values, target: Raster, layers: Layers | None
 ) -> Raster:
-    """`strengths` scale the deviation of each opponent channel; 0 leaves the channel alone."""
+    """`strengths` scale the deviation of each opponent channel; 0 leaves the channel alone.
+
+    `layers` are those of the network that places the ramps; without, one round follows the survey.
+    """
     levels = [Level(source)]
     while len(levels) < SCALES:
         levels.append(levels[-1].halved())
-    if fast:
+    if layers is None:
         rounds = _fuzzy_round(grain, strengths)
     else:
         rounds = _fuzzy_then_wiener(LearnedRamps(levels, grain, layers), strengths)
 
     def cleaned(scale: int, noisy: Level, coarse: Level | None) -> Level:
-        target = noisy.blank()
+        out = noisy.blank() if scale else Level(target)
 
         def work(tile: Tile) -> None:
             planes = rounds.run(tile, noisy.read(tile), scale)
             if coarse:
                 take_low_frequencies(planes, tile, coarse.raster)
-            if scale == bias.SCALE and _is_clipped(source):
+            if scale == bias.SCALE and is_clipped(source):
                 bias.undo_bias(planes, tile, rounds.bias_terms, grain.sigma, strengths.clip(0, 1))
-            target.write(tile, planes)
+            out.write(tile, planes)
 
         for_each_tile(noisy.raster, rounds.margin, work)
-        return target
+        return out
 
     # Each scale is let go as soon as it has served.
     result = cleaned(SCALES - 1, levels.pop(), None)

@@ -5,7 +5,7 @@ Only the last layer, which has a value for every coefficient, runs tile by tile.
 """
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from fuzzydn.kernels.lanes import LANES, load, store
 from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.estimate.grain import COEFFICIENTS, SCALES, Grain, Values
 from fuzzydn.methods.auto.learned.features import cell_features, context
-from fuzzydn.methods.auto.learned.weights import Layers, load_weights
+from fuzzydn.methods.auto.learned.weights import Layers
 from fuzzydn.methods.auto.shrink import bias
 from fuzzydn.methods.auto.shrink.blocks import Ramps
 from fuzzydn.methods.auto.shrink.pyramid import Level
@@ -36,11 +36,6 @@ def spectrum_by_output(grain: Grain, scale: int) -> Values:
     return np.tile(grain.spectrum[scale], 3).ravel() * FOLLOWS_GRAIN
 
 
-@cache
-def _shipped() -> Layers:
-    return Layers(load_weights("ramps"))
-
-
 @kernel
 def _exponentiate(logs: Maps, curve: Values) -> None:
     for y in range(logs.shape[0]):
@@ -57,8 +52,8 @@ def _cells(pixels: int) -> int:
 class LearnedRamps:
     """The network's reading of one picture."""
 
-    def __init__(self, levels: list[Level], grain: Grain, layers: Layers | None = None) -> None:
-        self._layers, self._grain = layers or _shipped(), grain
+    def __init__(self, levels: list[Level], grain: Grain, layers: Layers) -> None:
+        self._layers, self._grain = layers, grain
         self._channels = levels[0].raster.channels
         weights = self._layers.weights
         told = weights["context.weight"] @ context(grain, self._channels) + weights["context.bias"]

@@ -42,3 +42,8 @@ class Layers:
 
     def add_residual(self, name: str, maps: Maps) -> None:
         self[f"{name}.second"](self[f"{name}.first"](maps, rectified=True), onto=maps)
+
+
+@cache
+def load_layers(network: str) -> Layers:
+    return Layers(load_weights(network))
