@@ -77,7 +77,9 @@ def _make_shard(options: argparse.Namespace, shard: int) -> None:
 
 def _export(network: nn.Module, path: Path) -> Weights:
     """Gives the weights as the product will read them."""
-    arrays = {name: value.half().contiguous().numpy() for name, value in network.state_dict().items()}
+    arrays = {
+        name: value.half().contiguous().numpy() for name, value in network.state_dict().items()
+    }
     path.parent.mkdir(exist_ok=True)
     np.savez_compressed(path, allow_pickle=False, **arrays)
     print(f"wrote {path}")

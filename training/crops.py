@@ -53,7 +53,12 @@ class Cropper:
             features = torch.tensor(table["features"][part, start:stop, start:stop]).flatten(1, 2)
             known = told(self._examples.labels[part], features.shape[1])
             logits, sigmas, curves, spectra = survey(features.float(), known)
-            figures = curves.numpy(), spectra.numpy(), sigmas.exp().tolist(), logits.softmax(1).numpy()
+            figures = (
+                curves.numpy(),
+                spectra.numpy(),
+                sigmas.exp().tolist(),
+                logits.softmax(1).numpy(),
+            )
             grains += map(Grain, *figures)
         return grains
 
@@ -67,7 +72,9 @@ class Cropper:
         shifts = np.outer([1, 1, 1], [0, colour, colour])
         shifts += np.outer([0, 0.5, 1], [coarse, coarse_colour, coarse_colour])
         spectrum = grain.spectrum + shifts[:, :, None].astype(np.float32)
-        return Grain(grain.curve + level, spectrum, grain.sigma * np.exp(level / 2).item(), grain.shares)
+        return Grain(
+            grain.curve + level, spectrum, grain.sigma * np.exp(level / 2).item(), grain.shares
+        )
 
     def crop(self, rng: Generator, side: int) -> Crop:
         index = min(int(np.searchsorted(self._cumulative, rng.random())), len(self._grains) - 1)

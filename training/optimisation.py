@@ -40,7 +40,9 @@ def _orthogonalised(matrices: Tensor) -> Tensor:
     linear, cubic, quintic = NEWTON_SCHULZ
     for _ in range(5):
         gram = x @ x.mT
-        x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=cubic, alpha=quintic), x, beta=linear)
+        x = torch.baddbmm(
+            x, torch.baddbmm(gram, gram, gram, beta=cubic, alpha=quintic), x, beta=linear
+        )
     return x.mT if tall else x
 
 
@@ -86,7 +88,9 @@ def train(
         loss = loss_of(np.random.default_rng([seed, step]))
         loss.backward()
         losses.append(loss.item())
-        nn.utils.clip_grad_norm_(network.parameters(), schedule.most_gradient, error_if_nonfinite=True)
+        nn.utils.clip_grad_norm_(
+            network.parameters(), schedule.most_gradient, error_if_nonfinite=True
+        )
         adam.param_groups[0]["lr"] = share * schedule.other_rate
         adam.step()
         _muon_step(matrices, momenta, share * schedule.matrix_rate, schedule.weight_decay)
@@ -96,5 +100,7 @@ def train(
             torch.save(state | {"momenta": momenta, "done": done}, unfinished)
             unfinished.replace(checkpoint)
             seconds = time.process_time() - started
-            print(f"{checkpoint.stem}: step {done}, loss {np.mean(losses):.3f}, {seconds:.0f} s of CPU")
+            print(
+                f"{checkpoint.stem}: step {done}, loss {np.mean(losses):.3f}, {seconds:.0f} s of CPU"
+            )
             losses.clear()

@@ -13,7 +13,12 @@ from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.opponent import BASIS
 from fuzzydn.methods.auto.estimate.grain import COEFFICIENTS, SCALES
 from fuzzydn.methods.auto.learned.features import CONTEXT, FEATURES, cell_features, context
-from fuzzydn.methods.auto.learned.ramps import BIAS_GAINS, FOLLOWS_GRAIN, OUTPUTS, spectrum_by_output
+from fuzzydn.methods.auto.learned.ramps import (
+    BIAS_GAINS,
+    FOLLOWS_GRAIN,
+    OUTPUTS,
+    spectrum_by_output,
+)
 from fuzzydn.methods.auto.shrink import bias
 from fuzzydn.methods.auto.shrink.lattices import ROUNDS_BY_SCALE
 from fuzzydn.methods.auto.shrink.pyramid import ENLARGING
@@ -73,7 +78,8 @@ def _unbiased(planes: Tensor, terms: Tensor, crops: list[Crop]) -> Tensor:
     constant, dark, light = (down @ (terms * sigma * applies @ across.T)).chunk(bias.TERMS, 1)
     levels = (bases.mT @ planes.detach().flatten(2)).view_as(planes)
     to_black, to_white = (
-        (1 - room / (bias.CLIPPING_REACH * sigma)).clamp(0, 1) ** 3 for room in (levels, 255 - levels)
+        (1 - room / (bias.CLIPPING_REACH * sigma)).clamp(0, 1) ** 3
+        for room in (levels, 255 - levels)
     )
     shift = constant + dark * to_black + light * to_white
     return planes + (bases @ shift.flatten(2)).view_as(planes)
@@ -100,7 +106,9 @@ class Ramps(nn.Module):
         maps: list[Tensor] = []
         for scale, told in enumerate(self.context(contexts)[:, :, None, None].chunk(SCALES, 1)):
             seen = self.read[scale](features[scale]) + told
-            maps.append(self.descend[scale](seen + self.down[scale - 1](maps[-1]) if maps else seen))
+            maps.append(
+                self.descend[scale](seen + self.down[scale - 1](maps[-1]) if maps else seen)
+            )
         for scale in reversed(range(SCALES)):
             coarser = doubled(maps[scale + 1]) if scale + 1 < SCALES else 0
             maps[scale] = self.ascend[scale](maps[scale] + coarser)

@@ -64,7 +64,9 @@ class Refiner(nn.Module):
         super().__init__()
         half, quarter, eighth = WIDTHS
         self.read = nn.Conv2d(INPUTS, half, 3)
-        self.down = nn.ModuleList([nn.Conv2d(half, quarter, 2, 2), nn.Conv2d(quarter, eighth, 2, 2)])
+        self.down = nn.ModuleList(
+            [nn.Conv2d(half, quarter, 2, 2), nn.Conv2d(quarter, eighth, 2, 2)]
+        )
         self.up = nn.ModuleList([nn.Conv2d(quarter, 4 * half, 1), nn.Conv2d(eighth, quarter, 1)])
         self.descend, self.bottom, self.finish = map(Residual, (quarter, eighth, half))
         self.ascend = nn.Sequential(Residual(quarter), Residual(quarter))
@@ -82,7 +84,10 @@ class Refiner(nn.Module):
 
 
 def _loss(network: Refiner, shards: list[NDArray[Any]], rng: Generator) -> Tensor:
-    drafts = [shard[rng.integers(len(shard))] for shard in map(shards.__getitem__, rng.integers(len(shards), size=BATCH))]
+    drafts = [
+        shard[rng.integers(len(shard))]
+        for shard in map(shards.__getitem__, rng.integers(len(shards), size=BATCH))
+    ]
     inputs, crops = [], []
     for draft in drafts:
         top, left = rng.integers(KEPT - CROP + 1, size=2)
@@ -90,12 +95,18 @@ def _loss(network: Refiner, shards: list[NDArray[Any]], rng: Generator) -> Tenso
         planes = torch.from_numpy(np.array(stored)).float().numpy()
         planes = np.rot90(planes, rng.integers(4), (2, 3))[:, :, :: rng.choice([-1, 1])].copy()
         _, removed, pilot, changes = planes
-        grain = Grain(draft["curve"], white_grain(1).spectrum, float(draft["sigma"]), draft["shares"])
+        grain = Grain(
+            draft["curve"], white_grain(1).spectrum, float(draft["sigma"]), draft["shares"]
+        )
         inputs.append(refiner_inputs(pilot + removed, pilot, changes, grain, not draft["deep"]))
         crops.append(planes)
-    missed, taken, _, opinions = (torch.from_numpy(stacked(list(part))) for part in zip(*crops, strict=True))
+    missed, taken, _, opinions = (
+        torch.from_numpy(stacked(list(part))) for part in zip(*crops, strict=True)
+    )
     channels = torch.tensor([int(draft["channels"]) for draft in drafts])
-    sigmas = torch.tensor([float(draft["sigma"]) for draft in drafts])[:, None] * (torch.arange(3) < channels[:, None])
+    sigmas = torch.tensor([float(draft["sigma"]) for draft in drafts])[:, None] * (
+        torch.arange(3) < channels[:, None]
+    )
     own, degree = network(torch.from_numpy(np.stack(inputs)).permute(0, 3, 1, 2)).split(3, 1)
     added = sigmas[:, :, None, None] * (0.5 * opinions + own) + degree * taken
     # Against the pilot's, which leaves the gradient as it is and shows the gain in the log.

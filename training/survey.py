@@ -133,7 +133,9 @@ class Survey(nn.Module):
         summary = self.gather(summary)
         out = self.direct(summary + self.weigh(summary.relu()).relu())
         logits, sigma, curve, spectrum = out.split([len(KINDS), 1, len(KNOTS), SCALES * 192], 1)
-        spectrum = spectrum.view(-1, SCALES, 3, COEFFICIENTS) + torch.tensor(white_grain(1).spectrum)
+        spectrum = spectrum.view(-1, SCALES, 3, COEFFICIENTS) + torch.tensor(
+            white_grain(1).spectrum
+        )
         return logits, sigma[:, 0], curve + 2 * sigma, spectrum
 
 
@@ -167,9 +169,17 @@ def _loss(network: Survey, labels: Array, table: Array, rng: Generator) -> Tenso
     return functional.cross_entropy(logits, true["shares"]) + (weights * figures).mean()
 
 
-def train_survey(examples: Examples, table: Array, folder: Path, seed: int, length: float) -> Survey:
+def train_survey(
+    examples: Examples, table: Array, folder: Path, seed: int, length: float
+) -> Survey:
     torch.manual_seed(seed)
     network = Survey()
     schedule = SCHEDULE.scaled(length)
-    train(network, lambda rng: _loss(network, examples.labels, table, rng), schedule, folder / "survey.pt", seed)
+    train(
+        network,
+        lambda rng: _loss(network, examples.labels, table, rng),
+        schedule,
+        folder / "survey.pt",
+        seed,
+    )
     return network

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from fuzzydn.api.arguments import GivenPicture, on_threads
 from fuzzydn.errors import FuzzydnWarning
 from fuzzydn.methods.apply import apply_recipe
+from fuzzydn.methods.mosaic import with_pattern
 from fuzzydn.methods.recipe import make_recipe
 
 
@@ -18,6 +19,7 @@ def denoise(
     *,
     preset: str | Path | None = None,
     channel_axis: int | None = -1,
+    bayer: str | None = None,
     jobs: int | None = None,
     **parameters: Any,
 ) -> NDArray[Any]:
@@ -38,6 +40,8 @@ def denoise(
         channel_axis: the axis of a 3-D array that holds the channels; 0 for `(channels, height,
             width)`. None means that it has none: it is a stack of grey planes, such as `(depth,
             height, width)`, each filtered alone. A 2-D array is always one grey plane.
+        bayer: `"RGGB"`, `"BGGR"`, `"GRBG"` or `"GBRG"` for an undebayered frame. Its four sites
+            are filtered apart, and the result is a mosaic again.
         jobs: the most threads that this call uses; by default, the cores that the process may
             use. Give 1 where your own workers fill the cores. The result is the same.
         **parameters: the method's parameters, which override the preset. Levels are on the 0-255
@@ -76,7 +80,7 @@ def denoise(
     recipe = make_recipe(method, preset, parameters)
     given = GivenPicture(image, channel_axis)
     with on_threads(jobs):
-        denoised = apply_recipe(given.array, recipe, given.layout)
+        denoised = apply_recipe(given.array, recipe, with_pattern(given.layout, bayer))
     for advice in denoised.warnings:
         warnings.warn(advice, FuzzydnWarning, stacklevel=2)
     return given.as_given(denoised.image if denoised.changed else denoised.image.copy())

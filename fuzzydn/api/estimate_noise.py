@@ -6,10 +6,15 @@ from numpy.typing import ArrayLike
 
 from fuzzydn.api.arguments import GivenPicture, on_threads
 from fuzzydn.methods.auto.inspection import inspect_image
+from fuzzydn.methods.mosaic import with_pattern
 
 
 def estimate_noise(
-    image: ArrayLike, *, channel_axis: int | None = -1, jobs: int | None = None
+    image: ArrayLike,
+    *,
+    channel_axis: int | None = -1,
+    bayer: str | None = None,
+    jobs: int | None = None,
 ) -> dict[str, Any]:
     """Measure the noise of one picture, as `fuzzydn inspect` does.
 
@@ -19,6 +24,7 @@ def estimate_noise(
     Args:
         image: as for `denoise`. Under about 64 x 64 there is too little to measure well.
         channel_axis: as for `denoise`. The figures of planes that are filtered apart are averaged.
+        bayer: as for `denoise`.
         jobs: as for `denoise`.
 
     Returns:
@@ -42,4 +48,4 @@ def estimate_noise(
     """
     given = GivenPicture(image, channel_axis)
     with on_threads(jobs):
-        return inspect_image(given.array, given.layout)
+        return inspect_image(given.array, with_pattern(given.layout, bayer))

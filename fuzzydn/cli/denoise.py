@@ -21,6 +21,7 @@ def command(
     settings: options.Settings = None,
     effort: options.Effort = None,
     strength: options.Strength = None,
+    bayer: options.Bayer = None,
     format: options.Format = None,
     quality: options.Quality = None,
     skip_existing: options.SkipExisting = False,
@@ -65,6 +66,7 @@ def command(
 
     from fuzzydn.batch.tasks.denoise import DenoiseTask
     from fuzzydn.cli.running import RunOptions, run_batch
+    from fuzzydn.methods.mosaic import checked_pattern
     from fuzzydn.reports.write import is_html
 
     measuring = None
@@ -75,5 +77,5 @@ def command(
         previews = previews_for(report, len(plan.jobs))
         measuring = Measuring(metrics_for_pictures(metrics), previews, max_pixels)
     run = RunOptions(jobs, json, report, shard, scheduler, skip_existing, dry_run, debug)
-    task = DenoiseTask(recipe, format, quality, max_pixels, measuring)
+    task = DenoiseTask(recipe, format, quality, max_pixels, measuring, checked_pattern(bayer))
     run_batch("denoise", task, plan, run, score_table(reference, paths))

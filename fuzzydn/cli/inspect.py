@@ -17,6 +17,7 @@ def _show(records: list["Record"]) -> None:
 
 def command(
     sources: options.Sources,
+    bayer: options.Bayer = None,
     jobs: options.Jobs = None,
     report: options.Report = None,
     json: options.Json = False,
@@ -43,8 +44,9 @@ def command(
 
     from fuzzydn.batch.tasks.inspect import InspectTask
     from fuzzydn.cli.running import RunOptions, run_batch
+    from fuzzydn.methods.mosaic import checked_pattern
     from fuzzydn.reports.previews import previews_for
 
-    task = InspectTask(max_pixels, previews_for(report, len(plan.jobs)))
+    task = InspectTask(max_pixels, previews_for(report, len(plan.jobs)), checked_pattern(bayer))
     run = RunOptions(jobs, json, report, shard, scheduler, debug=debug)
     run_batch("inspect", task, plan, run, _show)

@@ -69,6 +69,14 @@ Strength = Annotated[
         "--strength", metavar="0..2", help="How much auto removes; 0 changes nothing. Default: 1."
     ),
 ]
+Bayer = Annotated[
+    str | None,
+    Option(
+        "--bayer",
+        metavar="RGGB|BGGR|GRBG|GBRG",
+        help="The pictures are undebayered mosaics with this pattern.",
+    ),
+]
 Format = Annotated[
     str | None,
     Option("--format", metavar="EXT", help="Convert; otherwise each file keeps its format."),

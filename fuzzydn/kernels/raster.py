@@ -21,21 +21,27 @@ class Raster:
 
     A sample equal to `peak` is level 255. Integer samples are rounded and clipped when written;
     float samples are not, so their levels may lie outside 0-255. No sample is NaN.
-    `from_grey` marks three equal channels made for a filter that needs colour.
+    `from_grey` marks three equal channels made for a filter that needs colour. `unit` is the
+    size of one stored integer in `samples`, and 0 if floats are stored. Where gaps were filled,
+    `solid_share` of the picture's own pixels lie in pieces that are large enough to measure.
 
     `kernels.stretch` sets the other fields, for a picture that fills little of its range. Tiles
     then read `(level - offset) * zoom`, and undo that when they write. In those stretched levels,
     `step` is the smallest difference between stored values and `limits` are where they may have
-    been clipped. `photon_counts` marks 16-bit data of only a few values.
+    been clipped. `pedestals` are taken off each channel besides, and `photon_counts` marks data
+    of only a few values.
     """
 
     samples: NDArray[Any]
     peak: float = 255.0
     from_grey: bool = False
+    unit: float = 1.0
+    solid_share: float = 1.0
     offset: float = 0.0
     zoom: float = 1.0
     step: float = 1.0
     limits: tuple[float, float] = (0.0, 255.0)
+    pedestals: tuple[float, ...] = (0.0,)
     photon_counts: bool = False
 
     @property
@@ -67,9 +73,10 @@ class Raster:
     def sampled_levels(self) -> NDArray[np.float32]:
         """Some tens of thousands of levels, from all over the picture."""
         down, across = (max(1, side // SAMPLED_SIDE) for side in self.samples.shape[:2])
-        sample = self.samples[::down, ::across].astype(np.float32).ravel()
+        sample = self.samples[::down, ::across].astype(np.float32)
         levels = sample * np.float32(255 / self.peak)
-        return (levels - np.float32(self.offset)) * np.float32(self.zoom)
+        levels = (levels - np.float32(self.offset)) * np.float32(self.zoom)
+        return (levels - np.array(self.pedestals, np.float32)).ravel()
 
     def blank(self) -> Raster:
         """An unwritten raster of the same size, type and scale."""

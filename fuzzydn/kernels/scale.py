@@ -74,7 +74,8 @@ def to_raster(samples: NDArray[Any], scale: Scale) -> Raster:
     with np.errstate(over="ignore"):
         levels /= scale.step
     # Filters square and sum levels, which must stay finite in float32.
-    return Raster(np.clip(levels, -1e6, 1e6, out=levels).astype(np.float32, copy=False))
+    levels = np.clip(levels, -1e6, 1e6, out=levels).astype(np.float32, copy=False)
+    return Raster(levels, unit=0 if samples.dtype.kind == "f" else 1 / scale.step)
 
 
 def from_raster(after: Raster, before: Raster, samples: NDArray[Any], scale: Scale) -> NDArray[Any]:

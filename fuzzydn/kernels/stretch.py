@@ -20,8 +20,6 @@ OVERSHOOT = 16
 """Levels. Floats this far outside their usual range have no such range."""
 FEW_VALUES = 8
 """So few distinct values tell nothing of a picture's depth."""
-FEW_COUNTS = 128
-"""Stored values. A 16-bit picture that spans fewer is taken for photon counts."""
 
 
 def _filled_range(raster: Raster) -> tuple[float, float, float] | None:
@@ -37,11 +35,11 @@ def _filled_range(raster: Raster) -> tuple[float, float, float] | None:
     return float(low), float(high), float(np.quantile(np.diff(values), 0.25))
 
 
-def _plain(raster: Raster) -> Raster:
-    return Raster(raster.samples, raster.peak, raster.from_grey)
+def plain(raster: Raster) -> Raster:
+    return Raster(raster.samples, raster.peak, raster.from_grey, raster.unit, raster.solid_share)
 
 
-def _zoomed(
+def zoomed(
     raster: Raster, offset: float, zoom: float, step: float, ends: tuple[float, float] = (0, 255)
 ) -> Raster:
     """`offset`, `step` and `ends` are in unstretched levels."""
@@ -55,7 +53,7 @@ def stretched(raster: Raster, *, to_sensor: bool = False) -> Raster:
     With `to_sensor`, a picture that fills a shallower sensor's range gets just that range, so that
     a level which the user gives means the same with and without hot pixels.
     """
-    raster = _plain(raster)
+    raster = plain(raster)
     found = _filled_range(raster)
     if found is None:
         return raster
@@ -63,33 +61,16 @@ def stretched(raster: Raster, *, to_sensor: bool = False) -> Raster:
     zoom = min(255 / max(high - low, 255 * step), MOST_ZOOM)
     if not raster.is_integer and (low < -OVERSHOOT or high > 255 + OVERSHOOT):
         levels = raster.sampled_levels()
-        return _zoomed(raster, low, zoom, step, (float(levels.min()), float(levels.max())))
+        return zoomed(raster, low, zoom, step, (float(levels.min()), float(levels.max())))
     if zoom < LEAST_ZOOM:
         return replace(raster, step=min(step, 1))
     if to_sensor:
         sensor_zoom = raster.peak / next(peak for peak in SENSOR_PEAKS if found[1] <= peak)
         if zoom <= LEAST_ZOOM * sensor_zoom:
-            return _zoomed(raster, 0, sensor_zoom, step)
-    return _zoomed(raster, low, zoom, step)
+            return zoomed(raster, 0, sensor_zoom, step)
+    return zoomed(raster, low, zoom, step)
 
 
 def stretched_if_16_bit(raster: Raster) -> Raster:
     """For a method that does not stretch for itself. Floats were fitted by `find_scale`."""
     return stretched(raster, to_sensor=True) if raster.samples.dtype == np.uint16 else raster
-
-
-def stretched_if_counts(raster: Raster) -> Raster:
-    """Photon counts of a few values are stretched after all: their noise is a step or two.
-
-    This is for grain only. A lone photon would pass for an impulse here.
-    """
-    if raster.samples.dtype != np.uint16:
-        return raster
-    per_count = 255 / raster.peak
-    levels = _plain(raster).sampled_levels()
-    low, high = np.quantile(levels, BULK).tolist()
-    steps = np.diff(np.unique(levels))
-    if not 0 < high - low < FEW_COUNTS * per_count or steps.min() > 1.5 * per_count:
-        return raster
-    zoom = 255 / max(high - low, 8 * per_count)
-    return replace(_zoomed(raster, low, zoom, per_count / 4), photon_counts=True)

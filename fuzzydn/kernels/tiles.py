@@ -136,6 +136,10 @@ def _count_moved(before: Planes, after: Planes, box: tuple[int, int, int], least
     return count
 
 
+def _pedestals(raster: Raster) -> Planes:
+    return np.array(raster.pedestals, np.float32)[:, None, None]
+
+
 def _round_up(value: int, step: int) -> int:
     return -(-value // step) * step
 
@@ -163,6 +167,7 @@ class Tile:
         if raster.is_stretched:
             planes -= np.float32(raster.offset)
             planes *= np.float32(raster.zoom)
+            planes -= _pedestals(raster)
         return planes
 
     def write(self, planes: Planes, raster: Raster) -> None:
@@ -170,7 +175,8 @@ class Tile:
         if raster.is_stretched:
             # The margin may never have been written.
             with np.errstate(all="ignore"):
-                planes = planes / np.float32(raster.zoom) + np.float32(raster.offset)
+                planes = (planes + _pedestals(raster)) / np.float32(raster.zoom)
+                planes += np.float32(raster.offset)
         limits = (0.5, 0, raster.peak) if raster.is_integer else (0, -np.inf, np.inf)
         scale = tuple(map(np.float32, (raster.peak / 255, *limits)))
         box = (self.top, self.left, self.height, self.width)

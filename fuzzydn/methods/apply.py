@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.layout import Layout
+from fuzzydn.methods import mosaic
 from fuzzydn.methods.channels import channel_groups, checked_image
 from fuzzydn.methods.method import Method, Outcome
 from fuzzydn.methods.recipe import Recipe, Stage
@@ -78,9 +79,13 @@ def apply_recipe(image: NDArray[Any], recipe: Recipe, layout: Layout | None = No
     """Filter one picture, which is left unmodified. The result has its shape and type."""
     samples = checked_image(image)
     result = samples
-    resolved, advice = [], []
+    resolved = []
+    given = layout or Layout.usual(samples)
+    cautious = any(stage.method.cautious for stage in recipe.stages)
+    layout = mosaic.with_found_mosaic(samples, given) if cautious else given
+    advice = [] if layout is given else [mosaic.ADVICE]
     stretch = not all(stage.method.stretches for stage in recipe.stages)
-    for group in channel_groups(samples, layout or Layout.usual(samples), stretch):
+    for group in channel_groups(samples, layout, stretch, cautious):
         raster = group.raster
         parameters: dict[str, Any] = {}
         for stage in recipe.stages:
@@ -90,6 +95,8 @@ def apply_recipe(image: NDArray[Any], recipe: Recipe, layout: Layout | None = No
             parameters |= resolved_parameters(recipe, stage, outcome.estimates)
         if samples.dtype != np.uint8:
             parameters["range"] = _plain(group.stored_range)
+        if given.bayer:
+            parameters["bayer"] = given.bayer
         resolved.append(parameters)
         if _differ(raster.samples, group.raster.samples):
             restored = group.restore(raster)
@@ -97,7 +104,7 @@ def apply_recipe(image: NDArray[Any], recipe: Recipe, layout: Layout | None = No
                 result = restored
             else:
                 result = samples.copy() if result is samples else result
-                result[:, :, group.channels] = restored
+                result[group.place] = restored
     changed = result is not samples
     output = result.reshape(image.shape).astype(image.dtype, copy=False) if changed else image
     return Denoised(output, changed, merge_estimates(resolved), tuple(dict.fromkeys(advice)))

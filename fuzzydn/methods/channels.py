@@ -1,7 +1,8 @@
 """Splits a picture into the channel groups that are filtered together, each as a raster."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,18 @@ from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.scale import Scale, find_scale, from_raster, to_raster
 from fuzzydn.kernels.stretch import stretched_if_16_bit
 from fuzzydn.layout import Layout
+from fuzzydn.methods.borders import zero_border
+from fuzzydn.methods.mosaic import SITES
+
+PIECE = 4
+"""Pixels. A square of this side without a gap is a solid piece of picture."""
 
 
 @dataclass(frozen=True)
 class Group:
     """One or three channels as a raster, and the way back to stored samples."""
 
-    channels: slice
+    place: tuple[slice, slice, slice]
     raster: Raster
     scale: Scale
     _filled: NDArray[Any]
@@ -53,7 +59,9 @@ def checked_image(image: object) -> NDArray[Any]:
     return array if array.ndim == 3 else array[:, :, None]
 
 
-def _missing(stored: NDArray[Any], image: NDArray[Any], layout: Layout) -> NDArray[np.bool_] | None:
+def _missing(
+    stored: NDArray[Any], image: NDArray[Any], layout: Layout, cautious: bool
+) -> NDArray[np.bool_] | None:
     masks = []
     if stored.dtype.kind == "f":
         masks.append(~np.isfinite(stored))
@@ -61,6 +69,10 @@ def _missing(stored: NDArray[Any], image: NDArray[Any], layout: Layout) -> NDArr
         masks.append(stored == layout.no_data)
     if layout.alpha:
         masks.append(image[:, :, -1:] == 0)
+    # What is transparent must not count, whatever it hides.
+    shown = np.where(masks[-1], 0, stored) if layout.alpha and masks[-1].any() else stored
+    if cautious and (border := zero_border(shown)) is not None:
+        masks.append(border)
     missing = None
     for mask in masks:
         if mask.any():
@@ -74,17 +86,31 @@ def _has_equal_channels(samples: NDArray[Any]) -> bool:
     return all(np.array_equal(part[:, :, 0], part[:, :, c]) for part in parts for c in (1, 2))
 
 
-def channel_groups(image: NDArray[Any], layout: Layout, stretch: bool) -> Iterator[Group]:
-    """With `stretch`, 16-bit data that fills little of its range is scaled to the part it fills."""
+def _solid_share(missing: NDArray[np.bool_]) -> float:
+    shown = ~missing[:, :, 0]
+    rows, columns = (side // PIECE for side in shown.shape)
+    squares = shown[: rows * PIECE, : columns * PIECE].reshape(rows, PIECE, columns, PIECE)
+    return PIECE**2 * np.count_nonzero(squares.all(axis=(1, 3))) / max(np.count_nonzero(shown), 1)
+
+
+def channel_groups(
+    image: NDArray[Any], layout: Layout, stretch: bool, cautious: bool = False
+) -> Iterator[Group]:
+    """With `stretch`, 16-bit data that fills little of its range is scaled to the part it fills.
+    With `cautious`, a border of zeros counts as no data."""
     count = image.shape[2] - layout.alpha
     first = 3 if layout.colour and count >= 3 else 1
-    for channels in [slice(0, first), *(slice(c, c + 1) for c in range(first, count))]:
-        stored = image[:, :, channels]
-        missing = _missing(stored, image, layout)
+    groups = [slice(0, first), *(slice(c, c + 1) for c in range(first, count))]
+    is_mosaic = layout.bayer and min(image.shape[:2]) > 1
+    for channels, site in product(groups, SITES if is_mosaic else [np.s_[:, :]]):
+        stored = image[site][:, :, channels]
+        missing = _missing(stored, image[site], layout, cautious)
         filled = stored if missing is None else fill_gaps(stored, missing)
         if filled.shape[2] == 3 and _has_equal_channels(filled):
             filled = filled[:, :, :1]
         scale = find_scale(filled)
         raster = to_raster(filled, scale)
+        if cautious and missing is not None:
+            raster = replace(raster, solid_share=_solid_share(missing))
         raster = stretched_if_16_bit(raster) if stretch else raster
-        yield Group(channels, raster, scale, filled, stored, missing)
+        yield Group((*site, channels), raster, scale, filled, stored, missing)

@@ -26,7 +26,8 @@ class Method:
     `takes` says what `run` is given: one channel at a time ("grey"), always three ("colour"), or
     whichever the picture has ("either"). `better_for_grey` and `better_for_colour` name the method
     that a warning recommends for such pictures. A method that `stretches` finds for itself which
-    part of a 16-bit range the picture fills.
+    part of a 16-bit range the picture fills. One that is `cautious` is not shown a border of zeros,
+    nor a Bayer mosaic as one plane.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Method:
     better_for_grey: str | None = None
     better_for_colour: str | None = None
     stretches: bool = False
+    cautious: bool = False
 
     @property
     def parameters(self) -> dict[str, Parameter]:

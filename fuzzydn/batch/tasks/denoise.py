@@ -10,6 +10,7 @@ from fuzzydn.batch.records import Record
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.media.picture import Picture
 from fuzzydn.methods.apply import apply_recipe, merge_estimates
+from fuzzydn.methods.mosaic import with_pattern
 from fuzzydn.methods.recipe import Recipe
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class DenoiseTask(Task):
     quality: int | None = None
     max_pixels: int | None = None
     measuring: "Measuring | None" = None
+    bayer: str | None = None
 
     @property
     def method(self) -> str:
@@ -45,7 +47,7 @@ class DenoiseTask(Task):
 
         def filter_page(index: int) -> _Page:
             control.check_cancelled()
-            layout = picture.layout_of(index)
+            layout = with_pattern(picture.layout_of(index), self.bayer)
             denoised = apply_recipe(picture.pages[index], self.recipe, layout)
             mask = None
             if job.mask:

@@ -14,6 +14,7 @@ from fuzzydn.batch.records import Record
 from fuzzydn.batch.tasks.either_kind import is_clip
 from fuzzydn.media.video.clip import WHOLE, NoFramesThere, Window
 from fuzzydn.methods.auto.inspection import inspect_image
+from fuzzydn.methods.mosaic import with_pattern
 from fuzzydn.reports.previews import Previews
 
 MOST_PAGES = 8
@@ -38,6 +39,7 @@ def _summed_up(pages: list[dict[str, Any]]) -> dict[str, Any]:
 class InspectTask(Task):
     max_pixels: int | None = None
     previews: Previews | None = None
+    bayer: str | None = None
 
     def memory(self, job: Job) -> int:
         return working_memory(job.source)
@@ -46,7 +48,10 @@ class InspectTask(Task):
         picture = read_source(job.source, self.max_pixels)
         count = len(picture.pages)
         chosen = range(0, count, -(-count // MOST_PAGES))
-        pages = [inspect_image(picture.pages[index], picture.layout_of(index)) for index in chosen]
+        pages = [
+            inspect_image(picture.pages[index], with_pattern(picture.layout_of(index), self.bayer))
+            for index in chosen
+        ]
         height, width = picture.pages[0].shape[:2]
         record = job.record(results=_summed_up(pages) | {"width": width, "height": height})
         if self.previews:

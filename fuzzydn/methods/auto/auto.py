@@ -6,12 +6,12 @@ import numpy as np
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.methods.auto.diagnosis import diagnose
-from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.auto.degrain import remove_grain
+from fuzzydn.methods.auto.diagnosis import diagnose
 from fuzzydn.methods.auto.estimate.grain import Grain, Values
 from fuzzydn.methods.auto.learned.weights import load_layers
 from fuzzydn.methods.auto.refine import refine
+from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.method import Method, Outcome
 
 FULL_REPAIR = 0.5
@@ -46,8 +46,9 @@ def auto(source: Raster, settings: Settings) -> Outcome:
         if strengths.any():
             result = _without_grain(found.repaired, found.grain, strengths, settings.effort)
     estimates = {"impulse_density": found.density, "sigma": found.sigma}
+    notes = {"spared": found.spared} if found.spared else {}
     stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired}
-    return Outcome(replace(source, samples=result.samples), estimates | stages)
+    return Outcome(replace(source, samples=result.samples), estimates | stages | notes)
 
 
 METHOD = Method(
@@ -58,4 +59,5 @@ METHOD = Method(
     settings=Settings,
     run=auto,
     stretches=True,
+    cautious=True,
 )

@@ -1,18 +1,30 @@
 """Finds out what noise a picture has. Grain can only be measured once the impulses are gone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.kernels.stretch import stretched, stretched_if_counts
 from fuzzydn.methods.auto.estimate.grain import Grain, white_grain
 from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.detection import find_impulses
+from fuzzydn.methods.auto.impulses.drawn_dots import why_not_impulses
 from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.repair import repair_impulses
+from fuzzydn.methods.auto.levels import Levels
 from fuzzydn.methods.auto.settings import Settings
 
 ASSUMED_DENSITY = 1e-5
 """For `impulses=on` when none are found: only the plainest ones go."""
+FAINT_SIGMA = 3.0
+"""Levels. Every photograph has up to so much grain. More that is not noise is texture."""
+LEAST_SOLID_SHARE = 0.1
+"""Under this, what shows is lines and dots, and the filled gaps would be measured instead."""
+
+_NOT_GRAIN = {
+    "photograph": "its fine texture is not grain",
+    "drawing": "its fine detail is drawn",
+    "halftone": "its dots are a dither or a halftone",
+}
+_TOO_THIN = "too little of it shows in one piece to measure"
 
 
 @dataclass(frozen=True)
@@ -20,12 +32,14 @@ class Diagnosis:
     """`repaired` is the picture without its `impulses`. `grain` may be too faint to remove.
 
     Both are in the levels of `repaired`, of which `zoom` make one level of the source.
+    `spared` says what looked like noise and is left, and which setting overrides that.
     """
 
     repaired: Raster
     zoom: float
     impulses: Impulses | None
     grain: Grain | None
+    spared: str | None = None
 
     @property
     def density(self) -> float:
@@ -34,14 +48,23 @@ class Diagnosis:
     @property
     def sigma(self) -> float:
         """On the source's scale; 0 where what was measured is the picture's own texture."""
-        return self.grain.sigma / self.zoom if self.grain and self.grain.is_present else 0.0
+        is_grain = self.grain and (self.grain.is_present or _is_faint(self.grain))
+        return self.grain.sigma / self.zoom if self.grain and is_grain else 0.0
 
 
-def _impulses(raster: Raster, settings: Settings) -> Impulses | None:
+def _is_faint(grain: Grain) -> bool:
+    return grain.clean_kind == "photograph" and grain.sigma < FAINT_SIGMA
+
+
+def _impulses(raster: Raster, settings: Settings) -> tuple[Impulses | None, str | None]:
+    """Or else why the spots that were found are none."""
     found = None if settings.impulses is False else find_impulses(raster)
     if settings.impulses and not (found and found.density):
-        return Impulses(ASSUMED_DENSITY, found.squares if found else ASSUMED_DENSITY)
-    return found
+        return Impulses(ASSUMED_DENSITY, found.squares if found else ASSUMED_DENSITY), None
+    if not found or settings.impulses:
+        return found, None
+    reason = why_not_impulses(raster, found.density + found.squares)
+    return (None, f"{reason}; impulses=on overrides that") if reason else (found, None)
 
 
 def _grain(
@@ -56,9 +79,23 @@ def _grain(
 
 
 def diagnose(source: Raster, settings: Settings) -> Diagnosis:
-    raster = stretched(source)
-    if impulses := _impulses(raster, settings):
+    if source.solid_share < LEAST_SOLID_SHARE and not (
+        settings.impulses or settings.grain or settings.sigma
+    ):
+        return Diagnosis(
+            source, 1, None, None, f"{_TOO_THIN}; impulses=on or grain=on overrides that"
+        )
+    levels = Levels.of(source, faint_grain=bool(settings.grain))
+    raster = levels.for_impulses
+    impulses, spared = _impulses(raster, settings)
+    if impulses:
         raster, impulses = repair_impulses(raster, impulses, settings.effort)
-    raster = stretched_if_counts(raster)
+    raster = replace(levels.for_grain, samples=raster.samples)
     zoom = raster.zoom / source.zoom
-    return Diagnosis(raster, zoom, impulses, _grain(raster, zoom, settings, impulses))
+    if spared and not (settings.grain or settings.sigma):
+        # Dots that are the picture's own are no grain either.
+        return Diagnosis(raster, zoom, None, None, spared)
+    grain = _grain(raster, zoom, settings, impulses)
+    if grain and not (impulses or grain.is_present or _is_faint(grain)):
+        spared = f"{_NOT_GRAIN[grain.clean_kind]}; grain=on overrides that"
+    return Diagnosis(raster, zoom, impulses, grain, spared)

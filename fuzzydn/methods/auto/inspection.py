@@ -13,6 +13,7 @@ from fuzzydn.methods.auto.diagnosis import Diagnosis, diagnose
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.channels import channel_groups, checked_image
 from fuzzydn.methods.frames import fields_of
+from fuzzydn.methods.mosaic import with_found_mosaic
 from fuzzydn.methods.recipe import Stage
 
 _GRAIN_WORDS = {
@@ -29,13 +30,15 @@ class _Finding(NamedTuple):
     density: float
     sigma: float
     steps: list[str]
+    spared: str | None = None
 
     def fields(self) -> dict[str, Any]:
+        plan = ", then ".join(self.steps) or "leave it as it is"
         return {
             "noise": "+".join(self.kinds) or "none",
             "impulse_density": float(f"{self.density:.4g}"),
             "sigma": float(f"{self.sigma:.4g}"),
-            "plan": (", then ".join(self.steps) or "leave it as it is").capitalize() + ".",
+            "plan": plan.capitalize() + (f": {self.spared}." if self.spared else "."),
         }
 
 
@@ -52,13 +55,16 @@ def _finding(found: Diagnosis) -> _Finding:
     if found.grain and found.grain.is_present:
         kinds.append(found.grain.kind)
         steps.append(f"remove {_GRAIN_WORDS[found.grain.kind]} of sigma {found.sigma:.3g}")
-    return _Finding(kinds, found.density, found.sigma, steps)
+    return _Finding(kinds, found.density, found.sigma, steps, found.spared)
 
 
 def inspect_image(image: NDArray[Any], layout: Layout | None = None) -> dict[str, Any]:
     """The figures are means over channels that are measured apart; the words are the noisiest's."""
     samples = checked_image(image)
-    groups = channel_groups(samples, layout or Layout.usual(samples), stretch=False)
+    layout = layout or Layout.usual(samples)
+    groups = channel_groups(
+        samples, with_found_mosaic(samples, layout), stretch=False, cautious=True
+    )
     findings = [_finding(diagnose(group.raster, Settings())) for group in groups]
     noisiest = max(findings, key=lambda found: (len(found.kinds), found.density, found.sigma))
     return noisiest._replace(

@@ -22,7 +22,7 @@ SIZING_MARGIN = 40
 def pilot_of(source: Raster, grain: Grain, strengths: Values, layers: Layers) -> Raster:
     """Unrounded where the stored steps could be as large as the grain."""
     dtype = np.uint8 if source.samples.dtype == np.uint8 else np.float32
-    target = replace(source, samples=np.empty(source.samples.shape, dtype))
+    target = replace(source, samples=np.empty(source.samples.shape, dtype), unit=0)
     return remove_grain(source, grain, strengths, target, layers)
 
 

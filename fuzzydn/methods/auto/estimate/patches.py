@@ -105,6 +105,18 @@ def _shape_features(luma: Values) -> list[NDArray[Any]]:
     ]
 
 
+def _transformed(planes: Values) -> Values:
+    rows = (planes.reshape(-1, SIDE) @ _DCT.T).reshape(-1, SIDE, SIDE)
+    return (_DCT @ rows).reshape(planes.shape)
+
+
+def coarse_over_fine(patches: Values) -> Values:
+    """For the patches that have fine detail: their energy at low frequencies over that at high."""
+    squares = (_transformed(patches) ** 2).sum(axis=0)
+    coarse, fine = squares @ _WIDE_BANDS[:, 0], squares @ _WIDE_BANDS[:, 2]
+    return coarse[fine > 1] / fine[fine > 1]
+
+
 def describe(patches: Values) -> Values:
     """`(patches, FEATURES)`, each of a size near 1. A grey picture's colour reads as blank."""
     channels, count, _ = patches.shape
@@ -114,9 +126,8 @@ def describe(patches: Values) -> Values:
     ]
     darkest, lightest = (f(patches.mean(axis=2), axis=0) for f in (np.min, np.max))
     planes = to_opponent(patches.copy())
-    rows = (planes.reshape(-1, SIDE) @ _DCT.T).reshape(-1, SIDE, SIDE)
     spectra = np.zeros((3, count, SIDE * SIDE), np.float32)
-    spectra[:channels] = (_DCT @ rows).reshape(planes.shape)
+    spectra[:channels] = _transformed(planes)
     tones = [np.sqrt(level.clip(0, 400)) / 4 - 2 for level in (darkest, lightest)]
     features = [*_spectral_features(spectra), *_shape_features(planes[0]), *clipped, *tones]
     return np.column_stack(features).astype(np.float32)

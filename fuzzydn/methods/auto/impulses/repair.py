@@ -15,6 +15,7 @@ from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.posterior import ErrorModel, Evidence
 from fuzzydn.methods.auto.impulses.prediction import Fit, predict
 from fuzzydn.methods.auto.impulses.schedule import assumed_density, count_rounds, round_settings
+from fuzzydn.methods.auto.impulses.stars import restore_stars
 
 GRAIN_ROUNDS = (1, 3, 5)
 """Before these the grain is measured anew, as long as there is any."""
@@ -133,5 +134,6 @@ def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
             raster, effort, number / (rounds - 1), impulses, variance, drawing
         )
         state, prior = _round(source, state, _with_density(prior, density), fit, model)
+    restore_stars(raster, state.restored, impulses.density)
     found = _density(prior) if impulses.density > LEAST_LEARNED else impulses.density
     return state.restored, replace(impulses, density=min(found, most))

@@ -78,7 +78,9 @@ class LearnedRamps:
             rows, columns = _cells(tile.height), _cells(tile.width)
             planes = level.read(replace(tile, height=SIDE * rows, width=SIDE * columns))
             place = np.s_[top : top + rows, left : left + columns]
-            features, curve[place] = cell_features(planes, SIDE, (rows, columns), self._grain, scale)
+            features, curve[place] = cell_features(
+                planes, SIDE, (rows, columns), self._grain, scale
+            )
             maps[place] = layer(features)
 
         for_each_tile(level.raster, SIDE, work)

@@ -48,7 +48,9 @@ def refiner_inputs(
         for c, y, x in np.ndindex(channels, 2, 2):
             maps[:, :, 12 * kind + 4 * c + 2 * y + x] = planes[c, y::2, x::2]
     brightness = pilot[0, ::2, ::2] * np.float32(channels**-0.5)
-    maps[:, :, 36] = (grain.curve_at(brightness) * 0.5 - np.float32(np.log(grain.sigma))).clip(-2, 2)
+    maps[:, :, 36] = (grain.curve_at(brightness) * 0.5 - np.float32(np.log(grain.sigma))).clip(
+        -2, 2
+    )
     maps[:, :, 37] = clipped * np.sqrt(brightness.clip(0, 255)) / 8
     maps[:, :, 38:] = 0.5 * np.log(grain.sigma).clip(0, 5) - 1, 2 * grain.shares[0] - 1
     return maps

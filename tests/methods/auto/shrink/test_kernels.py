@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
+from fuzzydn.methods.auto.estimate.noise_curve import KNOTS
+from fuzzydn.methods.auto.shrink.clipping import clipped_moments
+from fuzzydn.methods.auto.shrink.variance_map import variance_map
 from scipy.fft import dctn, idctn
 from scipy.ndimage import uniform_filter
 
-from fuzzydn.methods.auto.estimate.noise_curve import KNOTS
 from fuzzydn.methods.auto.shrink import blocks as shrink
 from fuzzydn.methods.auto.shrink import groups, matching
-from fuzzydn.methods.auto.shrink.clipping import clipped_moments
-from fuzzydn.methods.auto.shrink.variance_map import variance_map
 from tests.methods.auto.scenes import planes
 
 WINDOW = np.outer(shrink.WINDOW, shrink.WINDOW)

@@ -1,0 +1,108 @@
+"""Tells dots that were put there from impulses: dithers, the data of charts, small classes in maps.
+
+Impulses are white, spare no part of a picture, and have no favourite colour but the extremes.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.kernels.raster import Planes, Raster
+from fuzzydn.kernels.tiles import Tile
+from fuzzydn.methods.auto.estimate.patches import SIDE, coarse_over_fine, sample_patches
+from fuzzydn.methods.auto.impulses.spots import LEAST_EXCESS
+
+DITHERED = "its dots are a dither or a halftone"
+DRAWN = "its dots are part of a drawing"
+
+MOST_COLOURS = {1: 64, 3: 256}
+"""By channels: a picture with more has no need of a dither."""
+BLUE_NOISE = 0.4
+"""A quarter of a dither's patches have less than this of coarse energy over fine. For white noise
+that quartile is 0.7, and a picture's own detail only raises it."""
+WINDOW = 1024
+"""Pixels. A larger picture is judged by its middle."""
+LEAST_FLAT_SHARE = 0.05
+"""Of pixels whose four neighbours are exactly alike, in a drawing. Photographs have next to none,
+unless they are blown out."""
+RECURRING = 3
+"""Dots of one colour: more than chance gives among random levels."""
+EXPECTED_IN_PART = 6
+"""Dots. A part that should have so many is empty by chance once in 400."""
+EMPTY_SHARE = 0.15
+"""Of the ground: so much of it without a dot, and the dots have places of their own."""
+FRAME = 0.05
+"""Of each side: the margin of a chart, which holds no data."""
+
+
+def _keys(pixels: Planes) -> NDArray[np.float64]:
+    """One number for each colour, from the first axis."""
+    return sum((plane.astype(float) * 1031.7**c for c, plane in enumerate(pixels)), np.zeros(()))
+
+
+def _is_dithered(raster: Raster) -> bool:
+    patches = sample_patches(raster)
+    if len(np.unique(_keys(patches[:, :, ::5]))) > MOST_COLOURS[raster.channels]:
+        return False
+    ratios = coarse_over_fine(patches)
+    return len(ratios) >= 4 and bool(np.quantile(ratios, 0.25) < BLUE_NOISE)
+
+
+def _have_own_colours(dots: Planes, ground: Planes, ends: tuple[float, float]) -> bool:
+    """An impulse in one channel changes only that, and one in all of them is random or extreme."""
+    _, numbers, counts = np.unique(_keys(dots), return_inverse=True, return_counts=True)
+    recurs = counts[numbers] >= RECURRING + len(numbers) / 256 ** len(dots) * 4
+    is_extreme = ((dots <= ends[0] + 0.5) | (dots >= ends[1] - 0.5)).all(axis=0)
+    changed = dots != ground
+    is_extreme |= (~changed | (dots <= ends[0] + 0.5) | (dots >= ends[1] - 0.5)).all(axis=0)
+    is_whole = changed.sum(axis=0) >= min(len(dots), 2)
+    return bool(np.mean(recurs & is_whole & ~is_extreme) > 0.5)
+
+
+def _spare_a_part(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate: float) -> bool:
+    height, width = is_ground.shape
+    frame = np.ones_like(is_ground)
+    down, across = (max(round(FRAME * extent), 1) for extent in (height, width))
+    frame[down:-down, across:-across] = False
+    if rate * is_ground[frame].sum() >= EXPECTED_IN_PART and not is_dot[frame].any():
+        return True
+    side = max(round(np.sqrt(2 * EXPECTED_IN_PART / rate)), 2)
+
+    def by_part(marks: NDArray[np.bool_]) -> NDArray[np.intp]:
+        rows = np.add.reduceat(marks, np.arange(0, height, side), axis=0, dtype=np.intp)
+        return np.add.reduceat(rows, np.arange(0, width, side), axis=1)
+
+    ground = by_part(is_ground)
+    is_empty = (rate * ground >= EXPECTED_IN_PART) & (by_part(is_dot) == 0)
+    return bool(ground[is_empty].sum() > EMPTY_SHARE * ground.sum())
+
+
+def _is_drawn(raster: Raster, density: float) -> bool:
+    height, width = min(raster.height, WINDOW), min(raster.width, WINDOW)
+    tile = Tile((raster.height - height) // 2, (raster.width - width) // 2, height, width, 2)
+    planes = tile.read(raster)[:, :, : width + 4]
+    ground, centre = planes[:, :-4, 2:-2], planes[:, 2:-2, 2:-2]
+    # Two pixels away, which leaves room for dots of 2 x 2.
+    around = planes[:, 4:, 2:-2], planes[:, 2:-2, :-4], planes[:, 2:-2, 4:]
+    is_flat = np.logical_and.reduce([(other == ground).all(axis=0) for other in around])
+    is_dot = is_flat & (abs(centre - ground) > LEAST_EXCESS).any(axis=0)
+    if is_flat.mean() < LEAST_FLAT_SHARE or not is_dot.any():
+        return False
+    ends = (0.0, 255.0) if raster.samples.dtype == np.uint8 else (planes.min(), planes.max())
+    if _have_own_colours(centre[:, is_dot], ground[:, is_dot], ends):
+        return True
+    # On one ground only: pepper does not show on black.
+    keys = _keys(ground)
+    colours, counts = np.unique(keys[is_dot], return_counts=True)
+    is_ground = is_flat & (keys == colours[counts.argmax()])
+    # The density allows for impulses that do not show, and leaves out dots such as those of a text.
+    rate = min(counts.max() / is_ground.sum(), density / 2)
+    return _spare_a_part(is_dot & is_ground, is_ground, rate)
+
+
+def why_not_impulses(raster: Raster, density: float) -> str | None:
+    """For a picture in which this `density` of impulses was found."""
+    if min(raster.height, raster.width) < SIDE:
+        return None
+    if _is_dithered(raster):
+        return DITHERED
+    return DRAWN if _is_drawn(raster, density) else None

@@ -1,0 +1,76 @@
+"""Gives back what the repair took of stars: optics spread their light, but not a hot pixel's.
+
+A sample's *spread* is the light of its two neighbours, along the axis where that is less, as a
+share of its own. Nowhere in a star is it less than at the peak, and in a hot pixel it is 0. The
+stars that the repair touched show how small it can be in this picture.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.tiles import Tile, for_each_tile
+
+REACH = 4
+"""Pixels: the ring that gives the sky's level, outside the core of a sharp star."""
+MOST_DENSITY = 0.02
+"""Share of samples. Denser impulses spread by chance, as they meet."""
+LEAST_CHANGE = 0.01
+"""Levels. Less is rounding."""
+LEAST_SPREAD = 0.04
+"""That of a star 0.93 pixels wide at half its height. A sharper one cannot be told from a defect."""
+LEAST_STARS = 3
+SURE = 4
+"""Deviations of the sky by which a star's neighbours must be lit, for it to measure the spread."""
+CLEAR_SKY = 0.25
+"""The most that the sky around a star varies, as a share of the star's height."""
+TOLERANCE = 0.5
+"""A sample is a star's down to this share of the stars' usual spread, which allows for noise."""
+
+_dy, _dx = np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1]
+_RING = tuple(offsets[np.maximum(abs(_dy), abs(_dx)) == REACH] for offsets in (_dy, _dx))
+_NEAR = tuple(offsets[np.maximum(abs(_dy), abs(_dx)) <= 2] for offsets in (_dy, _dx))
+
+
+class _Touched(NamedTuple):
+    """Samples that the repair changed, and that stand above a clear sky, with their light."""
+
+    places: NDArray[np.intp]
+    own: NDArray[np.float32]
+    beside: NDArray[np.float32]
+    sky_noise: NDArray[np.float32]
+    is_peak: NDArray[np.bool_]
+
+
+def _touched(tile: Tile, before: Raster, after: Raster) -> _Touched:
+    planes = tile.read(before)
+    c, y, x = np.nonzero(tile.core(abs(planes - tile.read(after))) > LEAST_CHANGE)
+
+    def at(dy: NDArray[np.intp], dx: NDArray[np.intp]) -> NDArray[np.float32]:
+        return planes[c[:, None], y[:, None] + REACH + dy, x[:, None] + REACH + dx]
+
+    ring = np.sort(at(*_RING), axis=1)
+    lower, sky, upper = (ring[:, ring.shape[1] * k // 6] for k in (1, 3, 5))
+    own, up, down, left, right = at(np.array([0, -1, 1, 0, 0]), np.array([0, 0, 0, -1, 1])).T - sky
+    height = at(*_NEAR).max(axis=1, initial=-np.inf) - sky
+    lit = (own > 0) & (upper - lower < CLEAR_SKY * height + 2 * before.step)
+    places = np.stack([y + tile.top, x + tile.left, c], axis=1)
+    beside = np.minimum(up + down, left + right) / 2
+    figures = places, own, beside, (upper - lower) / 2, own == height
+    return _Touched(*(figure[lit] for figure in figures))
+
+
+def restore_stars(before: Raster, after: Raster, density: float) -> None:
+    """Copies stars from `before` into `after`, its repaired form."""
+    if density > MOST_DENSITY:
+        return
+    parts = for_each_tile(before, REACH, lambda tile: _touched(tile, before, after))
+    touched = _Touched(*map(np.concatenate, zip(*parts, strict=True)))
+    spread = touched.beside / touched.own
+    is_star = touched.is_peak & (spread > LEAST_SPREAD)
+    is_star &= touched.beside > SURE * np.maximum(touched.sky_noise, before.step / 2)
+    if is_star.sum() >= LEAST_STARS:
+        places = tuple(touched.places[spread > TOLERANCE * np.median(spread[is_star])].T)
+        after.samples[places] = before.samples[places]
