@@ -102,12 +102,13 @@ def _coding(file: Container, number: int) -> Coding:
         chroma = (444, 444, 422, 420)[setup[2] >> 2 & 3]
     else:
         raise ValueError("a picture has no decoder settings")
-    primaries, transfer, matrix = *(_UNSPECIFIED if _profile(file, number) else _SRGB), BT_601
+    primaries, transfer = _UNSPECIFIED if _profile(file, number) else _SRGB
+    matrix, full_range = BT_601, True
     if tags := _found(file, number, b"colr", b"nclx"):
-        primaries, transfer, matrix = struct.unpack_from(">3H", tags, 4)
+        primaries, transfer, matrix, full_range = struct.unpack_from(">3H?", tags, 4)
     # Only a lossless picture is worth storing as plain RGB.
     quality = LOSSLESS if matrix == AS_RGB else coders.QUALITIES[_FORMATS[item.kind]]
-    return Coding(bits, chroma, quality, primaries, transfer, matrix)
+    return Coding(bits, chroma, quality, primaries, transfer, matrix, full_range)
 
 
 def _size(item: Item) -> tuple[int, int]:
@@ -148,7 +149,9 @@ class HeifFile:
                 is_depth = b"depth" in name or b"auxid:2" in name
                 found += ["gain map" if b"gain" in name else "depth map" if is_depth else "mattes"]
         found += ["gain map"] * any(item.kind == _TONE_MAP for item in file.items.values())
-        return sorted({*found, *["attached clip or data"] * bool(file.tail.strip(b"\0"))})
+        if file.tail.strip(b"\0") or file.extras or file.unclaimed:
+            found.append("attached clip or data")
+        return sorted(set(found))
 
     def metadata(self) -> Metadata:
         coding, others = _coding(self.container, self.pictures[0]), self._attachments()
@@ -168,12 +171,12 @@ def _check_for_zeros(item: Item) -> None:
 
 
 def _decoded(file: Container, number: int, format: str) -> Page:
-    bare = replace(file.only(_parts(file, number)), primary=number, notes=[], tail=b"")
+    own, brands = file.only(_parts(file, number)), format.encode() + bytes(4) + b"mif1"
+    bare = Container(brands + format.encode(), number, own.items, own.references)
     for part in (number, *_alphas(file, number)):
         bare.items[part] = replace(bare.items[part].without(geometry.TRANSFORMS), hidden=False)
     for item in bare.items.values():
         _check_for_zeros(item)
-    bare.brands = format.encode() + bytes(4) + b"mif1" + format.encode()
     samples = coders.decode(format, serialised(bare))
     peak = (1 << _coding(file, number).bits) - 1
     return geometry.shown(rescaled(samples, peak, np.iinfo(samples.dtype).max), file.items[number])
@@ -197,7 +200,7 @@ def read(file: IO[bytes], max_pixels: int) -> Picture:
 
 def _graft(file: Container, number: int, coded: bytes, shared: list[Property]) -> None:
     """Make the picture of the bare file `coded` item `number`. `shared` also go to its tiles."""
-    bare, first = parse(coded), max(file.items) + 1
+    bare, first = parse(coded), file.free_number()
     numbers = {old: first + index for index, old in enumerate(bare.items)} | {bare.primary: number}
     old = file.items[number].without((*_ABOUT_THE_CODING, *geometry.TRANSFORMS))
     turns = geometry.turns_of(file.items[number])
@@ -231,14 +234,13 @@ def _with_picture(
         for kind, source, targets in file.references
         if kind == DESCRIBES and set(targets) <= set(old)
     ]
-    last = max(file.items)
     file = file.only(file.items.keys() - old)
     samples = np.atleast_3d(rescaled(page, np.iinfo(page.dtype).max, (1 << coding.bits) - 1))
     colour = samples[..., :3] if samples.shape[2] >= 3 else samples[..., 0]
     profile = [Property(b"colr", b"prof" + icc)] if icc else []
     _graft(file, number, coders.encode(format, colour, coding), profile)
     if Layout.usual(page).alpha:
-        alpha = max(last, *file.items) + 1
+        alpha = file.free_number()
         named = Property(b"auxC", _ALPHA_NAMES[format], format == "heic")
         file.items[alpha] = Item(b"", b"", (named, *geometry.turns_of(file.items[number])))
         exact = Coding(coding.bits, 444, LOSSLESS, *_UNSPECIFIED, BT_601)
@@ -252,7 +254,7 @@ def _with_picture(
 def _at_quality(coding: Coding, quality: int | None) -> Coding:
     coding = coding._replace(quality=quality or coding.quality)
     if coding.quality == LOSSLESS:
-        return coding._replace(chroma=444, matrix=AS_RGB)
+        return coding._replace(chroma=444, matrix=AS_RGB, full_range=True)
     return coding if coding.matrix in _WRITABLE_MATRICES else coding._replace(matrix=BT_601)
 
 
@@ -298,5 +300,7 @@ def write(picture: Picture, stream: IO[bytes], quality: int | None) -> list[str]
         file = _with_picture(file, number, stored, coding, icc, picture.format, model)
     if b"MotionPhoto_Data" in file.tail and b"mpv2" in file.tail:
         warnings.append("Its clip is kept, but has moved, and Samsung's gallery may not find it.")
+    if file.unclaimed:
+        warnings.append("Its maker's own data are kept, but have moved, and may not be found.")
     stream.write(serialised(file))
     return warnings

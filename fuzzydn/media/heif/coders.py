@@ -12,8 +12,8 @@ from fuzzydn.media.picture import Page, channel_count
 
 LOSSLESS = 100
 QUALITIES = {"heic": 75, "avif": 95}
-"""A file does not record its quality. Above these, a photograph gains under 1 dB for half as
-many bytes again, as subsampled colour is then the larger loss."""
+"""A file does not record its quality. These keep a cleaned photograph over 42 dB, where subsampled
+colour is the larger loss."""
 AS_RGB, BT_601 = 0, 6
 """Matrices of ITU-T H.273."""
 _HEVC_LEVEL_5_PIXELS = 8_912_896
@@ -24,7 +24,10 @@ _MOST_TILES = 400
 
 
 class Coding(NamedTuple):
-    """`chroma` is 420, 422 or 444. The last three are code points of ITU-T H.273."""
+    """`chroma` is 420, 422 or 444. The rest after `quality` is as in ITU-T H.273.
+
+    The AV1 encoder always uses the full range.
+    """
 
     bits: int
     chroma: int
@@ -32,6 +35,7 @@ class Coding(NamedTuple):
     primaries: int
     transfer: int
     matrix: int
+    full_range: bool = True
 
 
 def _hevc(samples: Page, coding: Coding) -> bytes:
@@ -56,14 +60,15 @@ def _hevc(samples: Page, coding: Coding) -> bytes:
         color_primaries=coding.primaries,
         transfer_characteristics=coding.transfer,
         matrix_coefficients=coding.matrix,
-        full_range_flag=1,
+        full_range_flag=int(coding.full_range),
         enc_params={"preset": "fast", "x265:pools": jobs()},
     )
     return file.getvalue()
 
 
 def _av1(samples: Page, coding: Coding) -> bytes:
-    colour = {"pixelformat": str(coding.chroma), "matrix": coding.matrix}
+    subsampling = imagecodecs.AVIF.PIXEL_FORMAT[f"YUV{coding.chroma}"]
+    colour = {"pixelformat": subsampling, "matrix": coding.matrix}
     data: bytes = imagecodecs.avif_encode(
         samples,
         coding.quality,

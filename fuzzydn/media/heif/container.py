@@ -14,6 +14,10 @@ _IN_FILE, _IN_META = 0, 1
 _REWRITTEN = (b"hdlr", b"pitm", b"iloc", b"iinf", b"iref", b"iprp", b"idat", b"free")
 _DERIVED = (b"grid", b"iovl", b"iden")
 _FULL_BOX = bytes(4)
+_LONGEST_PADDING = 64
+"""Bytes between two items. A longer stretch that is not blank holds something."""
+
+Span = tuple[int, int]
 
 
 class Property(NamedTuple):
@@ -52,8 +56,10 @@ class Reference(NamedTuple):
 
 @dataclass
 class Container:
-    """`brands` is the body of `ftyp`, `notes` the other boxes of `meta`, such as groups of items,
-    and `tail` whatever follows the pictures, such as a motion photo's clip.
+    """`brands` is the body of `ftyp`, and `notes` the other boxes of `meta`, such as groups.
+
+    Makers put a motion photo's clip or their own data in the `tail` after the pictures, in `extras`
+    before them, or among them as `unclaimed` bytes that belong to no item.
     """
 
     brands: bytes
@@ -62,6 +68,13 @@ class Container:
     references: list[Reference] = field(default_factory=list)
     notes: list[Box] = field(default_factory=list)
     tail: bytes = b""
+    extras: list[Box] = field(default_factory=list)
+    unclaimed: bytes = b""
+
+    def free_number(self) -> int:
+        """The first of the numbers that are all unused. Groups are numbered like items."""
+        groups = (group for kind, body in self.notes if kind == b"grpl" for _, group in boxes(body))
+        return max([*self.items, *(int.from_bytes(group[4:8]) for group in groups)]) + 1
 
     def sources(self, kind: bytes, target: int) -> list[int]:
         found = (r.source for r in self.references if r.kind == kind and target in r.targets)
@@ -103,8 +116,10 @@ class _Fields:
         return self._body[self._position :]
 
 
-def _contents(locations: bytes, data: bytes, in_meta: bytes) -> dict[int, bytes]:
+def _contents(locations: bytes, data: bytes, in_meta: bytes) -> tuple[dict[int, bytes], list[Span]]:
+    """Each item's data, and where in the file such data lie."""
     fields, contents, budget = _Fields(locations), {}, 2 * len(data)
+    claimed: list[Span] = []
     offset_size, length_size = divmod(fields.number(1), 16)
     base_size, index_size = divmod(fields.number(1), 16)
     for _ in range(fields.item(2)):
@@ -121,8 +136,19 @@ def _contents(locations: bytes, data: bytes, in_meta: bytes) -> dict[int, bytes]
             if (budget := budget - (end - start) - 1) < 0:
                 raise ValueError("its items overlap")
             parts.append(whole[start:end])
+            claimed += [(start, end)] * (method == _IN_FILE)
         contents[number] = b"".join(parts)
-    return contents
+    return contents, claimed
+
+
+def _unclaimed(data: bytes, stores: list[Span], claimed: list[Span]) -> bytes:
+    """What the `mdat` boxes at `stores` hold besides items and padding."""
+    starts, ends = [0, *(end for _, end in stores)], [*(start for start, _ in stores), len(data)]
+    gaps, position = [], 0
+    for start, end in sorted([*claimed, *zip(starts, ends, strict=True)]):
+        gaps.append(data[position:start])
+        position = max(position, end)
+    return b"".join(gap for gap in gaps if len(gap.strip(b"\0")) > _LONGEST_PADDING)
 
 
 def _properties(body: bytes) -> dict[int, list[Property]]:
@@ -147,31 +173,37 @@ def _references(body: bytes) -> list[Reference]:
     return references
 
 
-def _top_level(data: bytes) -> tuple[dict[bytes, bytes], bytes]:
-    """`ftyp` and `meta`, and the bytes after the last of them and of the `mdat` boxes."""
-    found, last = {}, 0
+def _top_level(data: bytes) -> list[tuple[bytes, int, int]]:
+    """The spans of the boxes up to the last `meta` or `mdat`."""
+    found: list[tuple[bytes, int, int]] = []
+    kinds = set()
     try:
         for kind, start, end in spans(data):
             if kind == b"moov":
                 raise formats.Unsupported(formats.cannot_read(formats.SEQUENCE))
-            if kind in (b"ftyp", b"meta", b"mdat"):
-                found[kind], last = b"" if kind == b"mdat" else data[start:end], end
+            if kind == b"ftyp" and found:  # A whole clip is appended.
+                break
+            found.append((kind, start, end))
+            kinds.add(kind)
     except EOFError:
         # Phones append data that is no box. Whether the items are whole shows later.
-        if b"mdat" not in found:
+        if b"mdat" not in kinds:
             raise
-    if b"meta" not in found:
+    if b"meta" not in kinds:
         raise EOFError("it has no list of items")
-    return found, data[last:]
+    while found[-1][0] not in (b"meta", b"mdat"):
+        found.pop()
+    return found
 
 
 def parse(data: bytes) -> Container:
-    top, tail = _top_level(data)
-    listed = boxes(top[b"meta"], len(_FULL_BOX))
+    outer = _top_level(data)
+    top = [(kind, data[start:end]) for kind, start, end in outer if kind != b"mdat"]
+    listed = boxes(dict(top)[b"meta"], len(_FULL_BOX))
     meta = dict(listed)
     if missing := {b"pitm", b"iloc", b"iinf", b"iprp"} - meta.keys():
         raise ValueError(f"it has no {min(missing).decode()} box")
-    contents = _contents(meta[b"iloc"], data, meta.get(b"idat", b""))
+    contents, claimed = _contents(meta[b"iloc"], data, meta.get(b"idat", b""))
     properties, entries, items = _properties(meta[b"iprp"]), _Fields(meta[b"iinf"]), {}
     check_page_count(entries.item(1))
     for _, body in boxes(entries.rest()):
@@ -183,7 +215,10 @@ def parse(data: bytes) -> Container:
         raise ValueError("its main picture is missing")
     notes = [(kind, body) for kind, body in listed if kind not in _REWRITTEN]
     references = _references(meta.get(b"iref", b""))
-    return Container(top[b"ftyp"], primary, items, references, notes, tail)
+    extras = [part for part in top if part[0] not in (b"ftyp", b"meta", b"free", b"skip")]
+    unclaimed = _unclaimed(data, [span[1:] for span in outer if span[0] == b"mdat"], claimed)
+    brands, tail = dict(top)[b"ftyp"], data[outer[-1][2] :]
+    return Container(brands, primary, items, references, notes, tail, extras, unclaimed)
 
 
 class _Writer:
@@ -248,9 +283,11 @@ class _Writer:
 
         def head(start: int) -> bytes:
             meta = box(b"meta", _FULL_BOX, first, self._locations(start), last)
-            return box(b"ftyp", self._file.brands) + meta
+            extras = (box(*extra) for extra in self._file.extras)
+            return b"".join([box(b"ftyp", self._file.brands), meta, *extras])
 
-        return head(len(head(0)) + len(box(b"mdat"))) + box(b"mdat", *coded) + self._file.tail
+        store = box(b"mdat", *coded, self._file.unclaimed)
+        return head(len(head(0)) + len(box(b"mdat"))) + store + self._file.tail
 
 
 def serialised(file: Container) -> bytes:

@@ -148,6 +148,13 @@ def test_lossless_stays_lossless(format):
     assert "lossy" in rewritten(data, quality=80)[1][0]
 
 
+def test_limited_range_stays_limited():
+    data = heic(SMOOTH, color_primaries=5, matrix_coefficients=5, full_range_flag=0)
+    before, after = (libheif().open_heif(file) for file in (data, silently_rewritten(data)))
+    assert after.info["nclx_profile"] == before.info["nclx_profile"]
+    assert_close(after, np.asarray(before))
+
+
 def test_display_p3_tags_become_a_profile():
     data = imagecodecs.avif_encode(SMOOTH, 90, speed=10, primaries=12, transfer=13)
     icc = support.opened(silently_rewritten(data, "png")).info["icc_profile"]
@@ -172,6 +179,31 @@ def test_gain_and_depth_maps_and_a_clip_are_carried_over():
     np.testing.assert_array_equal(after.get_aux_image(40), before.get_aux_image(40))
     np.testing.assert_array_equal(*(part.info["depth_images"][0] for part in (before, after)))
     assert "attached clip or data, depth map, gain map" in rewritten(data, "png")[1][0]
+
+
+@pytest.mark.parametrize("place", ["box before", "among the pictures", "whole clip after"])
+def test_what_belongs_to_no_item_is_carried_over(place):
+    file, secret = container.parse(made("avif", SMOOTH)), noise((20, 20)).tobytes()
+    clip = box(b"ftyp", b"mp42") + box(b"mdat", secret) + box(b"moov")
+    data = container.serialised(
+        {
+            "box before": replace(file, extras=[(b"uuid", secret)]),
+            "among the pictures": replace(file, unclaimed=secret),
+            "whole clip after": replace(file, tail=clip),
+        }[place]
+    )
+    result = rewritten(data, change=invert)[0]
+    assert data.count(secret) == result.count(secret) == 1
+    assert_close(viewed(result), ~SMOOTH)
+    assert "attached clip or data" in rewritten(data, "png")[1][0]
+
+
+def test_a_new_item_never_takes_the_number_of_a_group():
+    file = container.parse(made("avif", np.dstack([SMOOTH, SMOOTH[..., 0]])))
+    groups = range(3, 7)
+    listed = (box(b"altr", struct.pack(">4x3I", number, 1, file.primary)) for number in groups)
+    data = container.serialised(replace(file, notes=[(b"grpl", b"".join(listed))]))
+    assert container.parse(silently_rewritten(data)).items.keys().isdisjoint(groups)
 
 
 def test_a_large_picture_is_tiled_and_tiles_are_read(monkeypatch):
