@@ -114,13 +114,14 @@ def test_tile_compression_is_kept(kind, dtype):
         ({"quantize_method": 2, "dither_seed": 7}, 0.05),
     ],
 )
-def test_compressed_floats_keep_their_nan_and_are_exact_if_they_were(options, error):
+def test_compressed_floats_keep_their_nan_and_are_exact_if_they_were(monkeypatch, options, error):
     samples = np.random.default_rng(0).normal(100, 2, (2, 40, 56)).astype("f4")
     samples[0, 3, 4] = np.nan
     data = file_of(fits.PrimaryHDU(), fits.CompImageHDU(samples, **options))
     result = silently_rewritten(data, change=flip)
     np.testing.assert_allclose(opened(result)[1].data, opened(data)[1].data[:, ::-1], 0, error)
     assert np.isnan(opened(result)[1].data).sum() == 1
+    monkeypatch.setattr("time.time", lambda: 1e9)
     assert result == silently_rewritten(data, change=flip)
 
 
@@ -169,6 +170,20 @@ def test_a_cut_or_changed_file_is_refused_but_missing_padding_is_not():
             read_picture(data[:length])
     with pytest.raises(FuzzydnError, match="DATASUM"):
         read_picture(data[:3000] + bytes(9) + data[3009:])
+
+
+def test_a_compressed_picture_keeps_its_cards_in_order_and_renews_its_unpacked_sum():
+    samples = np.arange(600, dtype="i2").reshape(20, 30)
+    data = file_of(fits.PrimaryHDU(), fits.CompImageHDU(samples))
+    with fits.open(io.BytesIO(data), disable_image_compression=True) as listed:
+        before = listed[1].header
+        before["ZDATASUM"], before.comments["ZNAXIS1"] = "1", "columns of the chip"
+        listed.writeto(file := io.BytesIO())
+    result = silently_rewritten(file.getvalue(), change=flip)
+    after = fits.getheader(io.BytesIO(result), 1, disable_image_compression=True)
+    assert [key for key in after if key in before] == list(before)
+    assert after.comments["ZNAXIS1"] == "columns of the chip"
+    assert int(after["ZDATASUM"]) == fits.ImageHDU(samples[::-1].copy()).add_datasum()
 
 
 def test_a_catalogue_is_not_called_damaged():
