@@ -116,9 +116,9 @@ def landscape(seed, size=96):
     return np.array(Image.fromarray(coarse).resize((size, size), Image.Resampling.BICUBIC))
 
 
-def taken_at(second):
+def taken_at(second, hundredths="00"):
     exif = Image.Exif()
-    exif[306] = f"2020:01:02 03:04:{second:02}"
+    exif[306], exif[34665] = f"2020:01:02 03:04:{second:02}", {37520: hundredths}
     return exif
 
 
@@ -129,6 +129,7 @@ def taken_at(second):
         lambda path: save(path, landscape(1)),
         lambda path: save(path, landscape(0, 90)),
         lambda path: save(path, landscape(0), exif=taken_at(6)),
+        lambda path: save(path, landscape(0), exif=taken_at(5, "10")),
         lambda path: path.write_bytes(Path("a.png").read_bytes()[:999]),
     ],
 )
@@ -142,10 +143,23 @@ def test_a_dest_that_shows_another_picture_is_kept(cli, command, other):
     assert load("b.png").shape == (96, 96, 3)
 
 
-@pytest.mark.parametrize("dest", ["out.png", "out.jpg"])
+def test_another_fits_frame_of_the_same_sky_is_kept(cli):
+    fits = pytest.importorskip("astropy.io.fits")
+    for seed, name in enumerate(["a.fits", "b.fits"]):
+        grain = np.random.default_rng(seed).integers(9, size=(96, 96), dtype=np.uint8)
+        fits.writeto(name, landscape(0)[..., 0] + grain)
+    before = contents(Path())
+    Path("copy.fits").write_bytes(before["a.fits"])
+    for dest in ("b.fits", "b.fits", "copy.fits"):
+        assert cli("add-noise", "-n", "gaussian:5", "a.fits", dest).status == 0
+    assert set(contents(Path())) == {*before, "b.fits.~1~", "copy.fits"}
+    assert Path("b.fits.~1~").read_bytes() == before["b.fits"]
+
+
+@pytest.mark.parametrize("dest", ["out.png", "out.jpg", "out.tif"])
 @pytest.mark.parametrize("scene", [landscape(0), np.full((96, 96), 90, np.uint8), specked()])
 def test_an_earlier_result_is_simply_overwritten(cli, dest, scene):
-    save(Path("a.png"), scene)
+    save(Path("a.png"), scene, exif=taken_at(5))
     Path(dest).touch()
     for noise in ("salt-pepper:40%", "gaussian:30", "gaussian:1"):
         assert cli("add-noise", "-n", noise, "--seed", 1, "a.png", dest).status == 0

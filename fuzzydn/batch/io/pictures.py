@@ -56,21 +56,20 @@ def asked_format(job: Job, picture: Picture, format: str | None = None) -> str |
     return None if wanted == formats.PICTURE_SUFFIXES.get(job.source.suffix.lower()) else wanted
 
 
-def _is_another(old: Path, new: Path, max_pixels: int) -> bool:
-    from fuzzydn.batch.io.resemblance import is_another_picture
-
-    return is_another_picture(old, new, max_pixels)
-
-
 class PictureFiles:
     """A job's source and output. Under `--in-place`, both pass the guard in `media.readback`."""
 
     def __init__(self, job: Job, max_pixels: int | None = None) -> None:
         assert job.output is not None
         self._job, self._output, self._max_pixels = job, job.output, max_pixels or MAX_PIXELS
-        self._care = Care.of(job, partial(_is_another, max_pixels=self._max_pixels))
+        self._care = Care.of(job, self._is_another)
         self._data = source_data(job.source)
         self._original: Original | None = None
+
+    def _is_another(self, old: Path, new: Path) -> bool:
+        from fuzzydn.batch.io.resemblance import is_another_picture
+
+        return is_another_picture(old, new, self._data, self._max_pixels)
 
     def read(self) -> Picture:
         if self._job.in_place and formats.is_read_only(self._job.source):

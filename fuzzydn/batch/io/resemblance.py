@@ -5,7 +5,6 @@ whose noise is unrelated, and correlations are taken only between different halv
 """
 
 import filecmp
-import re
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +14,7 @@ import numpy as np
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.media import formats
 from fuzzydn.media.files import read_picture
-from fuzzydn.media.picture import Page
+from fuzzydn.media.picture import Page, Picture
 from fuzzydn.media.readback.likeness import block_means, brightness
 
 LEAST_CORRELATION = 0.95
@@ -25,7 +24,6 @@ LEAST_STRUCTURE = 0.1
 _BLOCKS_A_SIDE = 64
 _SMALLEST_BLOCK = 4
 """In samples of a half, so 8 pixels: about the reach of a filter."""
-_DATE = re.compile(rb"[12]\d{3}:\d\d:\d\d \d\d:\d\d:\d\d")
 
 Halves = tuple[Page, Page]
 
@@ -65,15 +63,25 @@ def _scenes_differ(old: Halves, new: Halves) -> bool:
 
 class _Glance(NamedTuple):
     size: tuple[int, ...]
-    dates: set[bytes]
+    exif: bytes
+    is_foreign: bool
     halves: Halves
+
+
+def _is_foreign(picture: Picture) -> bool:
+    """FITS alone records that fuzzydn wrote it, and a night's frames all show one scene."""
+    if picture.format != "fits":
+        return False
+    from fuzzydn.media.fits.codec import FitsFile
+
+    return isinstance(picture.stored, FitsFile) and not picture.stored.is_written_by_us()
 
 
 def _glance(path: Path, max_pixels: int) -> _Glance:
     picture = read_picture(path, max_pixels)
     page = picture.pages[len(picture.pages) // 2]
-    dates = set(_DATE.findall(picture.stored.metadata().exif))
-    return _Glance((len(picture.pages), *page.shape[:2]), dates, _halves(page))
+    size = len(picture.pages), *page.shape[:2]
+    return _Glance(size, picture.stored.metadata().exif, _is_foreign(picture), _halves(page))
 
 
 def _is_media(path: Path) -> bool:
@@ -81,16 +89,19 @@ def _is_media(path: Path) -> bool:
         return formats.format_of_content(file.read(formats.SIGNATURE_BYTES)) is not None
 
 
-def is_another_picture(old: Path, new: Path, max_pixels: int) -> bool:
+def is_another_picture(old: Path, new: Path, source: Path | bytes, max_pixels: int) -> bool:
     try:
-        if filecmp.cmp(old, new, shallow=False) or not _is_media(old):
+        copies = [new, source] if isinstance(source, Path) else [new]
+        if any(filecmp.cmp(old, copy, shallow=False) for copy in copies) or not _is_media(old):
             return False
         before, after = _glance(old, max_pixels), _glance(new, max_pixels)
     except (FuzzydnError, OSError):
         return True  # What fuzzydn cannot read, it did not write.
-    # The frames of a burst look alike, but were not taken at one time.
-    taken_apart = bool(before.dates and after.dates and before.dates != after.dates)
-    return before.size != after.size or taken_apart or _scenes_differ(before.halves, after.halves)
+    # The frames of a burst look alike, as does a camera's JPEG beside its RAW, but all results of
+    # one source have the same EXIF.
+    if before.is_foreign or before.exif not in (b"", after.exif):
+        return True
+    return before.size != after.size or _scenes_differ(before.halves, after.halves)
 
 
 def is_another_clip(old: Path, new: Path, max_pixels: int) -> bool:

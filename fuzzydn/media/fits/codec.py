@@ -24,6 +24,7 @@ _ABOUT_THE_PICTURE = re.compile(
 )
 """What pipelines call the planes of flags, errors, weights and coordinates beside a picture."""
 _MOSAIC_CARDS = "BAYERPAT|[XY]BAYROFF|ROWORDER"
+_HISTORY = "Pixel values changed by fuzzydn"
 
 
 class PictureUnit(NamedTuple):
@@ -42,6 +43,10 @@ class FitsFile:
     def metadata(self) -> Metadata:
         others = ["FITS header"] + ["tables and further planes"] * self.has_other_data
         return Metadata(others=tuple(others))
+
+    def is_written_by_us(self) -> bool:
+        headers = (part.header for part in self.parts if isinstance(part, PictureUnit))
+        return any(_HISTORY.encode() in text for one in headers for text in one.where("HISTORY"))
 
 
 def _is_picture(header: Header) -> bool:
@@ -137,7 +142,7 @@ def _with_history(header: Header) -> Header:
     """Before the blank cards that some programs keep in reserve."""
     cards = list(header.cards)
     end = max(place for place, text in enumerate(cards) if text.strip()) + 1
-    cards.insert(end, card("HISTORY", f"Pixel values changed by fuzzydn {__version__}"))
+    cards.insert(end, card("HISTORY", f"{_HISTORY} {__version__}"))
     return replace(header, cards=tuple(cards))
 
 
