@@ -10,6 +10,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from fuzzydn.errors import FuzzydnError
 from fuzzydn.layout import Layout
 from fuzzydn.media import formats
 from fuzzydn.media.limits import Extent, check_extents
@@ -85,8 +86,16 @@ def _complaints_raised() -> Iterator[None]:
 
 
 def _headers(file: IO[bytes]) -> list[dict[str, Any]]:
-    with _complaints_raised():
-        headers = [dict(part.header) for part in OpenEXR.File(file, header_only=True).parts]
+    try:
+        with _complaints_raised():
+            headers = [dict(part.header) for part in OpenEXR.File(file, header_only=True).parts]
+    except (UnicodeDecodeError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "unsupported attribute" not in str(error):
+            raise
+        raise FuzzydnError(
+            f"The OpenEXR library cannot read one of its attributes ({error}). Save it again"
+            " without that one, or restore it from a copy."
+        ) from error
     for header in headers:
         if header.get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):
             raise formats.Unsupported(formats.cannot_read("deep OpenEXR"))
@@ -126,7 +135,7 @@ def _layers(part_name: str, channels: dict[str, Any]) -> Iterator[tuple[str, ...
             yield (names["Y"], *alpha)
         elif not layer:
             yield from (
-                (name,) for name in names.values() if name not in "XY" and not _is_data(name)
+                (name,) for name in names.values() if name not in ("X", "Y") and not _is_data(name)
             )
 
 
@@ -179,6 +188,10 @@ def _new_file(picture: Picture) -> ExrFile:
 def _writable(header: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     header = {key: value for key, value in header.items() if key not in ("channels", "chunkCount")}
     warnings = []
+    # The library tells a list's type by its first entry.
+    for key in [key for key, value in header.items() if isinstance(value, list) and not value]:
+        del header[key]
+        warnings.append(f"Its empty attribute {key} is left out.")
     if (name := header["compression"].name.removesuffix("_COMPRESSION")) in _LOSSY:
         header["compression"] = OpenEXR.ZIP_COMPRESSION
         warnings.append(f"Its lossy {name} compression becomes ZIP, which changes no channel.")

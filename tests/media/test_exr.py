@@ -8,7 +8,7 @@ import tifffile
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.media.files import read_picture
 from fuzzydn.media.formats import Unsupported
-from tests.media.support import noise, rewritten, saved, scene, silently_rewritten, tiff_of
+from tests.media.support import noise, rewritten, saved, scene, silently_rewritten, tiff_of, written
 
 OpenEXR = pytest.importorskip("OpenEXR")
 
@@ -61,6 +61,16 @@ def test_windows_tiles_and_attributes_are_kept():
     data = file_of((header, {"RGB": LIGHT.astype("f2")}))
     assert silently_rewritten(data) == data
     assert "data window, chromaticities" in rewritten(data, "tif")[1][0]
+
+
+def test_an_empty_list_is_left_out_and_text_that_is_no_utf8_is_named():
+    data = file_of(({"views": ["abcd"], "owner": "Zoe"}, {"Y": plane(1)}))
+    picture = read_picture(data)
+    picture.stored.headers[0]["views"] = []
+    result, warnings = written(picture)
+    assert "views" in warnings[0] and opened(result).header()["owner"] == "Zoe"
+    with pytest.raises(FuzzydnError, match="one of its attributes"):
+        read_picture(data.replace(b"Zoe", b"Zo\xeb"))
 
 
 def test_only_layers_of_light_are_pages():

@@ -108,6 +108,16 @@ def is_exact(data: bytes) -> bool:
     return not header.xyb and b"jbrd" not in dict(listed) and header.bits in (8, 16, 32)
 
 
+def objection(data: bytes) -> str | None:
+    """Why no file that we write could stand in for this one."""
+    codestream, listed = _split(data)
+    if jxl_header.parse(codestream).colour is None and b"jbrd" not in dict(listed):
+        return (
+            "The JPEG XL codec cannot carry its colour profile over, so it was kept. Give a DEST."
+        )
+    return None
+
+
 def _decoded(codestream: bytes) -> Page:
     page: Page = imagecodecs.jpegxl_decode(codestream, numthreads=jobs())
     return page
@@ -167,7 +177,6 @@ def _encoded(samples: Page, bits: int, quality: int) -> bytes:
     data = imagecodecs.jpegxl_encode(
         # With all four axes, a narrow picture is not taken for frames.
         np.ascontiguousarray(np.atleast_3d(samples))[None],
-        photometric="rgb" if Layout.usual(samples).colour else "gray",
         planar=False,
         numthreads=jobs(),
         **coding,

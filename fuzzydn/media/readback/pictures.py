@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fuzzydn.media.files import read_picture
+from fuzzydn.media.formats import Unsupported
 from fuzzydn.media.limits import MAX_PIXELS
 from fuzzydn.media.picture import Page, Picture, channel_count
 from fuzzydn.media.readback.likeness import difference
@@ -122,6 +123,8 @@ class Original:
 
 def check_original(path: Path, read: Picture, max_pixels: int = MAX_PIXELS) -> Original:
     """Refuse a file in which a second reader does not find the pages that were `read`."""
+    if reason := READERS[read.format].objection(path):
+        raise Unsupported(reason)
     count = index = 0
     carried, forms, objection = {}, set(), None
     try:

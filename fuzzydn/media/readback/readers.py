@@ -27,11 +27,13 @@ class SecondReader(NamedTuple):
     """`pages` raises on a damaged file, and ends early where its library lacks a feature.
 
     `step` is None for a file that holds its samples exactly. For a lossy one it is how coarsely, in
-    levels of 0-255, the file rounds the mean of a block.
+    levels of 0-255, the file rounds the mean of a block. `objection` says why a file must not be
+    replaced at all.
     """
 
     pages: Callable[[Path], Iterator[Seen]]
     step: Callable[[Path], float | None] = lambda path: None
+    objection: Callable[[Path], str | None] = lambda path: None
 
 
 _WEBP_STEP = 16.0
@@ -216,6 +218,12 @@ def _jxl_step(path: Path) -> float | None:
     return None if is_exact(path.read_bytes()) else _TRANSFORM_STEP
 
 
+def _jxl_objection(path: Path) -> str | None:
+    from fuzzydn.media.jxl.codec import objection
+
+    return objection(path.read_bytes())
+
+
 def _only_one_library(path: Path) -> Iterator[Seen]:
     """The replacement is still read back, by the format's own reader."""
     return iter(())
@@ -231,7 +239,7 @@ READERS = {
     "heic": SecondReader(_heic, lambda path: _TRANSFORM_STEP),
     "avif": SecondReader(_avif, lambda path: _TRANSFORM_STEP),
     "fits": SecondReader(fits.pages, fits.step),
-    "jxl": SecondReader(_only_one_library, _jxl_step),
+    "jxl": SecondReader(_only_one_library, _jxl_step, _jxl_objection),
     "exr": SecondReader(_only_one_library),
     **dict.fromkeys(("pbm", "pgm", "ppm", "pnm"), SecondReader(_pnm, _pnm_step)),
 }

@@ -40,6 +40,7 @@ def test_lossless_stays_lossless_at_its_depth(bits, channels):
     assert decoded_size(data) == samples.nbytes
     result = silently_rewritten(data, change=invert)
     np.testing.assert_array_equal(imagecodecs.jpegxl_decode(result), peak - samples, strict=True)
+    assert len(read_picture(result).pages) == 1
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f2", "f4"])
@@ -77,7 +78,7 @@ def test_hdr_colour_tags_are_kept(distance):
 
 
 @pytest.mark.parametrize("pixels", ["rgb24", "rgb48le"])
-def test_a_lossy_picture_with_a_profile_is_not_left_dark(pixels):
+def test_a_lossy_picture_with_a_profile_is_not_left_dark_nor_replaced(cli, tmp_path, pixels):
     levels = np.linspace(0, 1, 256)
     curve = (0.7 * levels**1.5 + 0.3 * levels**3).astype("f4")
     space = {"whitepoint": (0.3127, 0.329, 1), "primaries": SRGB_PRIMARIES}
@@ -88,6 +89,9 @@ def test_a_lossy_picture_with_a_profile_is_not_left_dark(pixels):
     page = read_picture(data).pages[0]
     assert np.abs(page / np.iinfo(page.dtype).max - in_srgb).mean() < 1.5 / 255
     assert "converted to sRGB" in rewritten(data)[1][-1]
+    (path := tmp_path / "a.jxl").write_bytes(data)
+    run = cli("denoise", "-m", "median", "--in-place", path)
+    assert (run.status, path.read_bytes()) == (1, data) and "colour profile" in run.stderr
 
 
 @pytest.mark.parametrize("orientation", [1, 2, 6, 7])

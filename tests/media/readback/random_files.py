@@ -2,10 +2,12 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import imagecodecs
 import numpy as np
+import pytest
 import tifffile
 from PIL import Image, ImageSequence
 
@@ -146,7 +148,66 @@ def ppm(rng):
     return Made(head + body, by_pillow)
 
 
+def _decoded_by(decode):
+    return lambda data: np.atleast_3d(np.asarray(decode(data)))[None]
+
+
+def heic(rng):
+    libheif, file = pytest.importorskip("pillow_heif"), io.BytesIO()
+    mode, deep = pick(rng, "RGB", "RGBA"), pick(rng, False, True)
+    page = levels(pages_of(rng, 1, len(mode))[0], 65535 if deep else 255)
+    options = {"quality": 90, "chroma": pick(rng, 420, 444), "enc_params": {"preset": "ultrafast"}}
+    libheif.encode(mode + ";16" * deep, page.shape[1::-1], page.tobytes(), file, **options)
+    opened = partial(libheif.open_heif, convert_hdr_to_8bit=False)
+    return Made(file.getvalue(), _decoded_by(opened))
+
+
+def avif(rng):
+    page = levels(pages_of(rng, 1, pick(rng, 3, 4))[0])
+    options = {"subsampling": pick(rng, "4:2:0", "4:4:4"), "range": pick(rng, "full", "limited")}
+    return Made(saved(page, "AVIF", quality=90, speed=10, **options), by_pillow)
+
+
+def jxl(rng):
+    page = levels(pages_of(rng, 1, pick(rng, 1, 3, 4))[0], pick(rng, 255, 65535)).squeeze()
+    options = pick(rng, {"lossless": True}, {"lossless": False, "distance": 1.0})
+    data = imagecodecs.jpegxl_encode(page, usecontainer=pick(rng, False, True), **options)
+    return Made(bytes(data), _decoded_by(imagecodecs.jpegxl_decode))
+
+
+def fits(rng):
+    astropy, file = pytest.importorskip("astropy.io.fits"), io.BytesIO()
+    dtype, cube = pick(rng, "u1", "u2", "i2", "i4", "f4"), pages_of(rng, pick(rng, 1, 2, 3), 1)
+    cube = (cube if dtype == "f4" else cube * np.iinfo(dtype).max).astype(dtype).squeeze()
+    units = [astropy.PrimaryHDU(cube)]
+    if kind := pick(rng, None, None, "RICE_1", "GZIP_2"):
+        units = [astropy.PrimaryHDU(), astropy.CompImageHDU(cube, compression_type=kind)]
+    astropy.HDUList(units).writeto(file, checksum=pick(rng, False, True))
+
+    def read(data):
+        samples = astropy.getdata(io.BytesIO(data))
+        return samples.reshape(-1, *samples.shape[-2:], 1)
+
+    return Made(file.getvalue(), read)
+
+
+def exr(rng):
+    openexr, file = pytest.importorskip("OpenEXR"), io.BytesIO()
+    names = pick(rng, "Y", "RGB", "RGBA", "RGBZ")
+    planes = np.moveaxis(pages_of(rng, 1, len(names))[0], 2, 0).astype(pick(rng, "f2", "f4"), "C")
+    kind = pick(rng, "NO", "RLE", "ZIP", "PIZ", "PXR24", "DWAA")
+    header = {"compression": getattr(openexr, f"{kind}_COMPRESSION")}
+    openexr.File(header, dict(zip(names, planes, strict=True))).write(file)
+
+    def read(data):
+        channels = openexr.File(io.BytesIO(data), separate_channels=True).channels()
+        return np.dstack([channel.pixels for channel in channels.values()])[None]
+
+    return Made(file.getvalue(), read)
+
+
 MAKERS = {"png": png, "tif": tiff, "jpg": jpeg, "webp": webp, "gif": gif, "bmp": bmp, "ppm": ppm}
+MAKERS |= {"heic": heic, "avif": avif, "jxl": jxl, "fits": fits, "exr": exr}
 
 
 def damaged(rng, data):

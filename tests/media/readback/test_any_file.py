@@ -8,7 +8,7 @@ import pytest
 from tests.media.readback.random_files import MAKERS, damaged
 
 SEED = int(os.environ.get("FUZZYDN_TEST_SEED", "0"))
-COUNTS = dict.fromkeys(MAKERS, 16) | {"tif": 60, "png": 24}
+COUNTS = dict.fromkeys(MAKERS, 16) | {"tif": 60, "png": 24, "heic": 6, "avif": 8}
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
