@@ -1,4 +1,4 @@
-"""`python -m training PHOTOGRAPHS WORK` makes the weights; run it again to go on where it stopped."""
+"""`python -m training PHOTOGRAPHS WORK` makes the weights. Run again, it goes on from there."""
 
 import argparse
 import multiprocessing
@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
 
+import cv2
 import numpy as np
 import torch
 from torch import nn
@@ -17,9 +18,12 @@ from training.dataset import Examples, simulate_shard
 from training.ramps import train_ramps
 from training.refiner import make_drafts, train_refiner
 from training.simulation.scenes import Photographs
+from training.specks import train_specks
 from training.survey import measure, train_survey
 
 SHARDS, SHARD_SIZE, DRAFTS_PER_SHARD = 20, 1000, 400
+STANDING_ALONE = {"specks": train_specks}
+PARTS = ("grain", *STANDING_ALONE)
 
 
 def _options() -> argparse.Namespace:
@@ -30,11 +34,19 @@ def _options() -> argparse.Namespace:
     parser.add_argument(
         "--length", type=float, default=1.0, help="times the usual steps, and under 1 the examples"
     )
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=PARTS,
+        default=PARTS,
+        help="the networks to train; grain is survey, ramps and refiner, which build on each other",
+    )
     return parser.parse_args()
 
 
 def _alone_on_a_core() -> None:
     set_jobs(1)
+    cv2.setNumThreads(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
 
@@ -86,11 +98,8 @@ def _export(network: nn.Module, path: Path) -> Weights:
     return {name: array.astype(np.float32) for name, array in arrays.items()}
 
 
-def main() -> None:
-    options = _options()
+def _train_for_grain(options: argparse.Namespace) -> None:
     work, run = options.work, (options.work, options.seed, options.length)
-    work.mkdir(parents=True, exist_ok=True)
-    _alone_on_a_core()
     _on_every_core(partial(_make_shard, options), range(SHARDS))
     examples = Examples.open(work, range(SHARDS))
     table = np.concatenate([np.load(_figures_path(work, shard)) for shard in range(SHARDS)])
@@ -110,6 +119,19 @@ def main() -> None:
 
     _on_every_core(draft, range(SHARDS))
     _export(train_refiner(drafts, *run), work / "weights" / "refiner.npz")
+
+
+def main() -> None:
+    options = _options()
+    options.work.mkdir(parents=True, exist_ok=True)
+    _alone_on_a_core()
+    if "grain" in options.only:
+        _train_for_grain(options)
+    for name, train in STANDING_ALONE.items():
+        if name in options.only:
+            photographs = _photographs(options.photographs)
+            network = train(photographs, options.work, options.seed, options.length)
+            _export(network, options.work / "weights" / f"{name}.npz")
 
 
 if __name__ == "__main__":

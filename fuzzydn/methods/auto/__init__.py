@@ -1,5 +1,5 @@
 """`auto`, the default method: it finds the noise and removes just that.
 
-For a picture, `impulses` goes first; then `estimate` measures the grain and `shrink` removes it.
-`video` does the same with the neighbouring frames.
+For a picture, `impulses` and `dust` go first; then `estimate` measures the grain and `shrink`
+removes it. `video` does the same with the neighbouring frames.
 """

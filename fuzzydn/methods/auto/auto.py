@@ -1,4 +1,4 @@
-"""`auto`: find impulses and repair them, then measure the grain that is left and remove it."""
+"""`auto`: repair impulses and dust, then measure the grain that is left and remove it."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.method import Method, Outcome
 
 FULL_REPAIR = 0.5
-"""Impulses fade out up to this strength, and are gone from there on: half a speck helps nobody."""
+"""Specks fade out up to this strength, and are gone from there on: half a speck helps nobody."""
 
 
 def _fade(source: Raster, repaired: Raster, share: float) -> None:
@@ -38,7 +38,7 @@ def auto(source: Raster, settings: Settings) -> Outcome:
         return Outcome(source)
     found = diagnose(source, settings)
     result = found.repaired
-    if found.impulses and settings.strength < FULL_REPAIR:
+    if result.samples is not source.samples and settings.strength < FULL_REPAIR:
         _fade(replace(result, samples=source.samples), result, settings.strength / FULL_REPAIR)
     if found.grain and found.grain.is_present:
         by_channel = [settings.luma, settings.chroma, settings.chroma][: source.channels]
@@ -47,7 +47,12 @@ def auto(source: Raster, settings: Settings) -> Outcome:
             result = _without_grain(found.repaired, found.grain, strengths, settings.effort)
     estimates = {"impulse_density": found.density, "sigma": found.sigma}
     notes = {"spared": found.spared} if found.spared else {}
-    stages = {"impulses": bool(found.impulses), "grain": result is not found.repaired}
+    if found.smears:
+        notes["smeared"] = found.smears.name
+    stages = {
+        "impulses": bool(found.impulses or found.smears),
+        "grain": result is not found.repaired,
+    }
     return Outcome(replace(source, samples=result.samples), estimates | stages | notes)
 
 

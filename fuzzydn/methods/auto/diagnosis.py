@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from fuzzydn.kernels.raster import Raster
+from fuzzydn.methods.auto.dust.removal import Smears, without_smears
 from fuzzydn.methods.auto.estimate.grain import Grain, white_grain
 from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.detection import find_impulses
@@ -29,9 +30,10 @@ _TOO_THIN = "too little of it shows in one piece to measure"
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`repaired` is the picture without its `impulses`. `grain` may be too faint to remove.
+    """`repaired` is the picture without its `smears` and `impulses`.
 
-    Both are in the levels of `repaired`, of which `zoom` make one level of the source.
+    `grain` may be too faint to remove. It and `impulses` are in the levels of `repaired`, of which
+    `zoom` make one level of the source.
     `spared` says what looked like noise and is left, and which setting overrides that.
     """
 
@@ -40,10 +42,12 @@ class Diagnosis:
     impulses: Impulses | None
     grain: Grain | None
     spared: str | None = None
+    smears: Smears | None = None
 
     @property
     def density(self) -> float:
-        return self.impulses.density + self.impulses.squares if self.impulses else 0.0
+        sharp = self.impulses.density + self.impulses.squares if self.impulses else 0.0
+        return sharp + (self.smears.share if self.smears else 0.0)
 
     @property
     def sigma(self) -> float:
@@ -86,7 +90,9 @@ def diagnose(source: Raster, settings: Settings) -> Diagnosis:
             source, 1, None, None, f"{_TOO_THIN}; impulses=on or grain=on overrides that"
         )
     levels = Levels.of(source, faint_grain=bool(settings.grain))
-    raster = levels.for_impulses
+    raster, smears = levels.for_impulses, None
+    if settings.impulses is not False:
+        raster, smears = without_smears(raster)
     impulses, spared = _impulses(raster, settings)
     if impulses:
         raster, impulses = repair_impulses(raster, impulses, settings.effort)
@@ -94,8 +100,8 @@ def diagnose(source: Raster, settings: Settings) -> Diagnosis:
     zoom = raster.zoom / source.zoom
     if spared and not (settings.grain or settings.sigma):
         # Dots that are the picture's own are no grain either.
-        return Diagnosis(raster, zoom, None, None, spared)
+        return Diagnosis(raster, zoom, None, None, spared, smears)
     grain = _grain(raster, zoom, settings, impulses)
-    if grain and not (impulses or grain.is_present or _is_faint(grain)):
+    if grain and not (impulses or smears or grain.is_present or _is_faint(grain)):
         spared = f"{_NOT_GRAIN[grain.clean_kind]}; grain=on overrides that"
-    return Diagnosis(raster, zoom, impulses, grain, spared)
+    return Diagnosis(raster, zoom, impulses, grain, spared, smears)

@@ -42,14 +42,17 @@ class _Finding(NamedTuple):
         }
 
 
-def _repair_step(density: float) -> str:
+def _repair_step(density: float, what: str = "impulses") -> str:
     share = f"{100 * density:.2g}%" if density > 1e-4 else "under 0.01%"
-    return f"repair impulses in {share} of the samples"
+    return f"repair {what} in {share} of the samples"
 
 
 def _finding(found: Diagnosis) -> _Finding:
     kinds, steps = [], []
-    if found.impulses:
+    if found.smears:
+        kinds.append("impulse")
+        steps.append(_repair_step(found.density, found.smears.name))
+    elif found.impulses:
         kinds.append("salt-pepper" if found.impulses.spike_share > 0.6 else "impulse")
         steps.append(_repair_step(found.density))
     if found.grain and found.grain.is_present:
