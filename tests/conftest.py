@@ -74,6 +74,12 @@ def cli():
 
 
 @pytest.fixture
+def encoded_anyway(monkeypatch):
+    """Sends a clip through the encoder even though no frame changed."""
+    monkeypatch.setattr("fuzzydn.batch.io.clips.ClipFiles.copy", lambda *arguments: None)
+
+
+@pytest.fixture
 def start_cli():
     """Starts the command as a real process, and ends it after the test if it still runs.
 

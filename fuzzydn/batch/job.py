@@ -83,6 +83,14 @@ class Task:
         except OSError:
             return False
 
+    def pieces(self, job: Job) -> "list[Task]":
+        """Shares of `job` that several workers can do side by side, and that it then finds done."""
+        return []
+
+    def kept_work(self, job: Job) -> Path | None:
+        """The folder in which an unfinished `job` has left what a later run goes on from."""
+        return None
+
     def __call__(self, job: Job) -> Record | list[Record]:
         raise NotImplementedError
 

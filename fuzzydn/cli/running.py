@@ -119,6 +119,13 @@ def _workers(
     return connect(options.scheduler, task, options.jobs, say, note_compile)
 
 
+def _name_kept_work(task: Task, plan: Plan) -> None:
+    for job in () if task.concurrent else plan.jobs:
+        if folder := task.kept_work(job):
+            again = " The same command goes on from them." * job.in_place
+            say(f"The finished parts of {job.source} are in {folder}.{again}")
+
+
 class _Collector:
     """Takes each record where it has to go, and keeps it only if the end of the run needs it."""
 
@@ -182,6 +189,7 @@ def run_batch(
     if broken:
         raise broken
     if control.cancelled():
+        _name_kept_work(task, plan)
         resumes = first and first.output not in (None, STREAM) and not first.in_place
         say("Interrupted." + (" Add --skip-existing to finish the job." if resumes else ""))
         raise typer.Exit(ExitStatus.INTERRUPTED)

@@ -115,8 +115,9 @@ def command(
 ) -> None:
     """Remove the noise from video.
 
-    A SOURCE is a clip, a folder of clips, numbered frames such as scan/%05d.png, or - for y4m.
-    Frame times, sound, subtitles, chapters and tags carry over.
+    A SOURCE is a clip, a folder of clips or of frames, a pattern such as scan/%05d.png, or - for
+    y4m. Frame times, sound, subtitles, chapters and tags carry over. A long clip is written in
+    parts, from which --skip-existing goes on after an interruption.
 
     \b
     Examples:

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_task_stream
 
 from tests.cli.pictures import contents, fill
 from tests.media.video.making import make_clip
@@ -146,6 +146,19 @@ def test_scheduler_local_starts_workers_that_can_run_ffmpeg(cli, cli_process):
     assert run.stderr.startswith("2 done")
     assert run.stderr.count("\n") == 1
     assert contents(Path("out")) == contents(Path("local"))
+
+
+def test_the_parts_of_a_long_clip_are_spread_over_the_workers(cli, client):
+    make_clip(Path("film.mp4"), "-vf noise=alls=20:allf=t", "32x32", seconds=36, sound="aac")
+    arguments = ("video", "-m", "frstf", "--json", "film.mp4")
+    (alone,) = cli(*arguments, "alone/").records
+    with get_task_stream(client) as stream:
+        run = cli(*arguments, "spread/", "--scheduler", client.scheduler.address)
+    assert run.status == 0, run.stderr
+    assert contents(Path("spread")) == contents(Path("alone"))
+    assert (run.records[0]["frames"], run.records[0]["parameters"]) == (900, alone["parameters"])
+    assert len(stream.data) > 4
+    assert len({task["worker"] for task in stream.data}) == 2
 
 
 def test_only_a_few_jobs_are_in_flight_and_a_lost_scheduler_ends_the_run(cli):

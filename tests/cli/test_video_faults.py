@@ -13,6 +13,7 @@ from fuzzydn.media.video.ffmpeg import process as processes
 from fuzzydn.media.video.ffmpeg.encoder import Encoder
 from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, see
 
+pytestmark = pytest.mark.usefixtures("encoded_anyway")
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 NOISY = "-vf noise=alls=30:allf=t"
 

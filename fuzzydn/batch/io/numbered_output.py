@@ -5,7 +5,9 @@ lives, tells other runs that the folder is in use.
 """
 
 import filecmp
+import os
 import shutil
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -15,7 +17,7 @@ from fuzzydn.batch.io.output import Care, status_of, whole_path
 from fuzzydn.batch.io.temporary import clear_leftovers
 from fuzzydn.batch.job import Job
 from fuzzydn.media.readback.refusals import not_as_written
-from fuzzydn.media.video.clip import Clip, ClipWriter, TimedFrame
+from fuzzydn.media.video.clip import Clip, ClipWriter, Part, TimedFrame
 from fuzzydn.media.video.pattern import Pattern
 
 _STAGING = ".frames"
@@ -89,6 +91,21 @@ class NumberedOutput(ClipWriter):
         if len(self._numbers) == 1:
             self._start(self._numbers[0])
         self._writer.write(frame)
+
+    def adopt(self, parts: Sequence[Part]) -> None:
+        from fuzzydn.media.video.numbered import FIRST_NUMBER
+
+        suffix = self._pattern.suffix
+        files = [part.path / f"{index}{suffix}" for part in parts for index in range(part.frames)]
+        self._numbers = [number for part in parts for number in part.numbers]
+        self._numbers = self._numbers or list(range(FIRST_NUMBER, FIRST_NUMBER + len(files)))
+        self._start(self._numbers[0])
+        # The parts stay whole until all is done.
+        for index, file in enumerate(files):
+            try:
+                os.link(file, self._staged.path(index))
+            except OSError:
+                shutil.copyfile(file, self._staged.path(index))
 
     def _publish(self, index: int) -> None:
         staged, path = self._staged.path(index), self._pattern.path(self._numbers[index])

@@ -15,6 +15,10 @@ from fuzzydn.media.formats import CLIP_SUFFIXES, Kind, kind_of
 from fuzzydn.media.video.pattern import FRAME_SUFFIXES, Pattern
 
 
+def _clip_name(pattern: Pattern, suffix: str) -> str:
+    return (pattern.before.rstrip("-_. ") or pattern.folder.resolve().name) + suffix
+
+
 @dataclass(frozen=True)
 class Destination:
     """One `file`, or a `folder` that mirrors the sources. With neither, each input is replaced."""
@@ -35,6 +39,13 @@ class Destination:
         return name
 
     def of(self, source: Path, name: str) -> Path:
+        if (
+            self.folder
+            and self.suffix
+            and self.suffix in CLIP_SUFFIXES
+            and (pattern := Pattern.of(source))
+        ):
+            return (self.folder / name).with_name(_clip_name(pattern, self.suffix))
         return self.folder / self.converted(name) if self.folder else self.file or source
 
 
@@ -148,9 +159,8 @@ def destination_of_frames(text: str, source: Path, format: str | None) -> Destin
             " such as out/%05d.png."
         )
     pattern = Pattern.of(source)
-    if pattern and suffix in CLIP_SUFFIXES:
-        name = pattern.before.rstrip("-_. ") or pattern.folder.resolve().name
-        return Destination(destination / f"{name}{suffix}")
+    if pattern and suffix and suffix in CLIP_SUFFIXES:
+        return Destination(destination / _clip_name(pattern, suffix))
     return Destination(destination / source.with_suffix(suffix or source.suffix).name)
 
 

@@ -23,6 +23,7 @@ from fuzzydn.batch.plan.sources import (
     as_path,
     expand_wildcards,
     find_sources,
+    frames_in,
     is_numbered,
     is_pattern,
     one_clip,
@@ -170,6 +171,8 @@ def plan_outputs(
     own_folders = [folder for folder in (mask_folder, backup_folder) if folder]
     for folder in own_folders:
         destinations.require_folder(folder)
+    if "picture" not in kinds and len(paths) == 2 and not in_place:
+        paths = [frames_in(paths[0]), paths[1]]
     if numbered := _has_frames(paths, kinds):
         found, destination = _resolve_frames(paths, in_place, format)
     else:
@@ -203,7 +206,8 @@ def plan_outputs(
     # The usual run, of distinct names into an empty folder, is spared two passes over its files.
     distinct = len({name_key(destination.converted(name)) for _, name in files}) == len(files)
     is_used = destination.file or (destination.folder and _has_entries(destination.folder))
-    if is_used or own_folders or motion_mask or not distinct:
+    # Runs of frames with different names may become clips of one name.
+    if is_used or own_folders or motion_mask or not distinct or (format and "clip" in kinds):
         refuse_overwritten_inputs(jobs, in_place)
         refuse_shared_outputs(jobs)
     if backup_folder:

@@ -14,7 +14,7 @@ from fuzzydn.batch.records import Record
 from fuzzydn.errors import UsageError
 from fuzzydn.media import formats
 from fuzzydn.media.formats import Kind
-from fuzzydn.media.video.pattern import Pattern
+from fuzzydn.media.video.pattern import Pattern, runs_in
 
 PICTURES: tuple[Kind, ...] = ("picture",)
 CLIPS: tuple[Kind, ...] = ("clip",)
@@ -22,7 +22,7 @@ _OTHER_COMMAND = {
     "clip": "It is a video. Use `fuzzydn video`.",
     "picture": (
         "It is a still picture. Use `fuzzydn denoise`, or give numbered frames as a pattern such as"
-        " frames/%05d.png."
+        " frames/%05d.png, or as a folder without clips."
     ),
 }
 _NAMED_IN_REFUSAL = 5
@@ -154,11 +154,37 @@ def _why_not_unasked(name: PurePath, converts: bool) -> str | None:
     return formats.missing_library(name)
 
 
+def _runs_of_frames(names: Sequence[str]) -> dict[str, list[str]]:
+    """Beside clips, numbered pictures are a camera's photographs rather than frames."""
+    has_clips = any(formats.kind_of(PurePath(name)) == "clip" for name in names)
+    return {} if has_clips else runs_in(names)
+
+
+def frames_in(text: str) -> str:
+    """The pattern of a folder that holds one run of frames and no other picture or clip."""
+    folder = as_path(text)
+    if not folder.is_dir():
+        return text
+    names = sorted(_walk(folder, (), [], []))
+    runs = _runs_of_frames(names)
+    if len(runs) != 1:
+        return text
+    ((pattern, frames),) = runs.items()
+    others = (
+        name for name in set(names) - set(frames) if formats.kind_of(PurePath(name)) != "other"
+    )
+    return text if "/" in pattern or any(others) else str(folder / pattern)
+
+
 def _add_folder(
     found: Found, root: Path, kinds: Collection[Kind], avoid: Sequence[Path], converts: bool
 ) -> None:
     left_out: list[Record] = []
-    for name in sorted(_walk(root, avoid, left_out, found.passed_over.folders)):
+    names = sorted(_walk(root, avoid, left_out, found.passed_over.folders))
+    runs = _runs_of_frames(names) if "picture" not in kinds else {}
+    found.files += [(root, pattern) for pattern in runs]
+    frames = {name for run in runs.values() for name in run}
+    for name in (name for name in names if name not in frames):
         kind = formats.kind_of(PurePath(name))
         optional = kind in kinds and formats.is_optional(name)
         if optional and (why := _why_not_unasked(PurePath(name), converts)):

@@ -7,7 +7,7 @@ import pkgutil
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fuzzydn import __version__
@@ -55,12 +55,19 @@ class Cluster:
         if not self._threads and before != 0:
             self._say(f"The scheduler at {self._address} has no workers. Waiting for one.")
 
+    def _submit(self, task: Task, job: Job, after: Sequence[Any] = ()) -> Any:
+        packed = remote.pack(task, job, self._jobs)
+        return self._client.submit(self._relay, packed, *after, key=f"fuzzydn-{uuid.uuid4().hex}")
+
     def try_start(self, job: Job, deliver: Deliver) -> bool:
         if len(self._in_flight) >= max(LEAST_IN_FLIGHT, JOBS_PER_THREAD * (self._threads or 0)):
             return False
-        packed = remote.pack(self._task, job, self._jobs)
+        pieces = []
+        # A file that cannot be divided fails in its task, with a better message.
+        with contextlib.suppress(Exception):
+            pieces = self._task.pieces(job)
         with self._while_connected():
-            future = self._client.submit(self._relay, packed, key=f"fuzzydn-{uuid.uuid4().hex}")
+            future = self._submit(self._task, job, [self._submit(piece, job) for piece in pieces])
         self._in_flight[future] = (job, deliver)
         future.add_done_callback(self._collect)
         return True

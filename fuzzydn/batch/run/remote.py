@@ -70,14 +70,14 @@ def pack(task: Task, job: Job, jobs: int | None) -> bytes:
     return pickle.dumps((_on_worker, task, absolute, jobs, _stamp(job.source)))
 
 
-def make_relay() -> Callable[[bytes], bytes]:
-    """What the cluster runs on a packed job.
+def make_relay() -> Callable[..., bytes]:
+    """What the cluster runs on a packed job, once any further arguments are there.
 
     A local function travels by value. So the scheduler needs no fuzzydn, and a worker that lacks it
     fails the one job with an ordinary error.
     """
 
-    def denoise(packed: bytes) -> bytes:
+    def denoise(packed: bytes, *awaited: bytes) -> bytes:
         work, *arguments = pickle.loads(packed)
         return pickle.dumps(work(*arguments))
 

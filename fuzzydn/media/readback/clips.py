@@ -3,18 +3,18 @@
 import pickle
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.layout import Frame, Plane
 from fuzzydn.media.readback.likeness import BLOCK, block_means, brightness, is_slight
-from fuzzydn.media.readback.refusals import not_as_written, readers_disagree
-from fuzzydn.media.video.clip import WHOLE, Clip, ClipReader, ClipWriter, TimedFrame
+from fuzzydn.media.readback.refusals import Refused, not_as_written, readers_disagree
+from fuzzydn.media.video.clip import WHOLE, Clip, ClipReader, ClipWriter, Part, TimedFrame
 from fuzzydn.media.video.ffmpeg.decoder import Decoder
 from fuzzydn.media.video.ffmpeg.survey import count_frames, sound_spans
 from fuzzydn.media.video.files import open_clip
@@ -47,7 +47,7 @@ def check_original(path: Path, reader: ClipReader, frames: int) -> None:
     elif clip.container and not reader.damaged:
         count, faults = count_frames(path)
     if reader.damaged or set(faults) - reader.excused:
-        raise FuzzydnError(
+        raise Refused(
             "It is damaged, so the result would lack frames; the original was kept. Give a DEST"
             " instead of --in-place."
         )
@@ -88,6 +88,10 @@ class _Watched(ClipWriter):
         self._writer.write(frame)
         self._notes.add(frame, self._writer)
 
+    def adopt(self, parts: Sequence[Part]) -> None:
+        self._writer.adopt(parts)
+        self._notes.follow(self._writer)
+
     def finish(self) -> None:
         self._writer.finish()
 
@@ -121,10 +125,24 @@ class FrameNotes:
             return _checksum(planes, pixels)
         return _outline(planes, pixels, self._keeps_planes)
 
-    def add(self, frame: TimedFrame, writer: ClipWriter) -> None:
+    def follow(self, writer: ClipWriter) -> None:
         self._stores, self._exact = writer.stores, writer.exact
-        pickle.dump(_Note(frame.time, self._content(frame.planes, self._clip.pixels)), self._file)
+
+    def _keep(self, note: _Note) -> None:
+        pickle.dump(note, self._file)
         self._count += 1
+
+    def add(self, frame: TimedFrame, writer: ClipWriter) -> None:
+        self.follow(writer)
+        self._keep(_Note(frame.time, self._content(frame.planes, self._clip.pixels)))
+
+    def saved(self) -> list[Any]:
+        """The notes as JSON, for a part of a clip."""
+        return [(str(time), np.round(content, 2).tolist()) for time, content in self._notes()]
+
+    def restore(self, saved: Iterable[Any]) -> None:
+        for time, content in saved:
+            self._keep(_Note(Fraction(time), np.array(content)))
 
     def _notes(self) -> Iterator[_Note]:
         self._file.seek(0)

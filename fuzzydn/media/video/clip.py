@@ -1,7 +1,7 @@
 """What is known about a clip, its frames, and what every reader and writer offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -29,14 +29,20 @@ class Track:
     fourcc: str = ""
     dispositions: tuple[str, ...] = ()
     file_name: str = ""
+    tags: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return f"{self.kind} track {self.index} ({self.codec})"
+        codec = self.fourcc if self.codec == "none" and self.fourcc else self.codec
+        return f"{self.kind} track {self.index} ({codec})"
 
 
 @dataclass(frozen=True)
 class Container:
-    """The file around the frames, as ffmpeg sees it."""
+    """The file around the frames, as ffmpeg sees it.
+
+    `tags` are only names. `time_code` belongs to the first frame, which is at `first_time`, and
+    `created` is a date in ISO 8601; either may come from a tag or from inside the video track.
+    """
 
     path: Path
     format: str
@@ -46,6 +52,9 @@ class Container:
     start: Fraction = Fraction(0)
     chapters: int = 0
     tags: tuple[str, ...] = ()
+    first_time: Fraction = Fraction(0)
+    time_code: str = ""
+    created: str = ""
 
 
 @dataclass(frozen=True)
@@ -97,6 +106,11 @@ class Clip:
         return FrameLayout(pixels.kind, peak, pixels.alpha, interlaced=bool(self.field_order))
 
     @property
+    def start(self) -> Fraction:
+        """The time from which a window counts."""
+        return self.container.start if self.container else Fraction(0)
+
+    @property
     def frame_bytes(self) -> int:
         return self.pixels.frame_bytes(self.width, self.height)
 
@@ -126,14 +140,36 @@ class Window:
     start: Fraction = Fraction(0)
     duration: Fraction | None = None
 
+    @property
+    def end(self) -> Fraction | None:
+        return None if self.duration is None else self.start + self.duration
+
     def is_before(self, time: Fraction) -> bool:
         return self.start > 0 and time < self.start - _ROUNDING
 
     def is_after(self, time: Fraction) -> bool:
-        return self.duration is not None and time >= self.start + self.duration - _ROUNDING
+        return self.end is not None and time >= self.end - _ROUNDING
 
 
 WHOLE = Window()
+
+
+@dataclass(frozen=True)
+class Part:
+    """A stretch of frames that is written already: a file, or a folder of pictures.
+
+    `first` and `last` are their times in the source, and `numbers` those of numbered frames.
+    """
+
+    path: Path
+    frames: int
+    first: Fraction
+    last: Fraction
+    numbers: tuple[int, ...] = ()
+
+
+class CutShort(FuzzydnError):
+    """The clip lacks its end, so another try will fail too."""
 
 
 class NoFramesThere(FuzzydnError):
@@ -174,6 +210,9 @@ class ClipReader(_Warns, ABC):
     def close(self) -> None:
         """May be called from another thread than the one that reads."""
 
+    def take_stock(self) -> None:
+        """Bring `damaged` and `warnings` up to date before the last frame."""
+
     def __iter__(self) -> Iterator[TimedFrame]:
         empty = True
         for frame in self._frames():
@@ -211,6 +250,10 @@ class ClipWriter(_Warns, ABC):
 
     @abstractmethod
     def write(self, frame: TimedFrame) -> None: ...
+
+    def adopt(self, parts: Sequence[Part]) -> None:
+        """In place of `write`: take all the frames from `parts`, as they are stored there."""
+        raise NotImplementedError
 
     @abstractmethod
     def finish(self) -> None: ...

@@ -25,6 +25,16 @@ class Muxer:
     def is_quicktime(self) -> bool:
         return self.name in ("mp4", "mov", "3gp", "3g2")
 
+    @property
+    def is_matroska(self) -> bool:
+        return self.name in ("matroska", "webm")
+
+    @property
+    def for_parts(self) -> "Muxer":
+        """The muxer of a long clip's parts: itself, if each frame's time can be read back."""
+        stand_in = {"vob": "mov", "mpeg2video": "mov", "dv": "mov", "ogv": "nut"}.get(self.name)
+        return Muxer(stand_in, self.video, "") if stand_in else self
+
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(text.split())

@@ -1,5 +1,6 @@
 """Opens any clip for reading or writing, by its name and content."""
 
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -49,13 +50,22 @@ def open_clip(
 
 
 def create_clip(
-    target: Path | Any, clip: Clip, encoding: Encoding = USUAL_ENCODING, window: Window = WHOLE
+    target: Path | Any,
+    clip: Clip,
+    encoding: Encoding = USUAL_ENCODING,
+    window: Window = WHOLE,
+    as_part: bool = False,
 ) -> ClipWriter:
     """A writer for a file, in the container that its suffix names, or for a binary stream of y4m.
 
-    `window` is the part of the source that the frames come from.
+    `window` is the part of the source that the frames come from. `as_part` writes only the frames,
+    for another writer to `adopt`.
     """
     if not isinstance(target, Path) or target.suffix.lower() == Y4M_SUFFIX:
+        if clip.container:
+            from fuzzydn.media.video.ffmpeg.survey import film_rate
+
+            clip = replace(clip, mean_rate=film_rate(clip) or clip.mean_rate)
         return Y4mWriter(target, clip)
     if (muxer := MUXERS.get(target.suffix.lower())) is None:
         raise FuzzydnError(
@@ -64,4 +74,4 @@ def create_clip(
         )
     from fuzzydn.media.video.ffmpeg.encoder import Encoder
 
-    return Encoder(target, clip, muxer, encoding, window)
+    return Encoder(target, clip, muxer, encoding, window, as_part)

@@ -25,4 +25,5 @@ def lost_in_bare_frames(clip: Clip, holder: str) -> list[str]:
     if clip.container:
         things += map(str, clip.container.others)
         things += ["the chapters"] * bool(clip.container.chapters)
+        things += ["the time code"] * bool(clip.container.time_code)
     return left_out(holder, things)

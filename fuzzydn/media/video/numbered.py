@@ -1,5 +1,7 @@
 """A clip that is a run of picture files."""
 
+import filecmp
+import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,13 +13,15 @@ import numpy as np
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.kernels.scale import find_scale
 from fuzzydn.layout import Frame
+from fuzzydn.media import exif
 from fuzzydn.media.files import read_picture, write_picture
 from fuzzydn.media.formats import PICTURE_SUFFIXES
 from fuzzydn.media.picture import Picture, channel_count
+from fuzzydn.media.readback.refusals import not_as_written
 from fuzzydn.media.video.clip import Clip, ClipReader, ClipWriter, Colour, TimedFrame, Window
 from fuzzydn.media.video.ffmpeg import process as ffmpeg
 from fuzzydn.media.video.ffmpeg.decoder import Decoder
-from fuzzydn.media.video.ffmpeg.encoder import FrameFeed, video_filters
+from fuzzydn.media.video.ffmpeg.encoder import FrameFeed, video_filters, with_matrix
 from fuzzydn.media.video.losses import lost_in_bare_frames
 from fuzzydn.media.video.pattern import DPX_SUFFIX, Pattern
 from fuzzydn.media.video.pixels import Pixels
@@ -27,6 +31,11 @@ if TYPE_CHECKING:
 
 FIRST_NUMBER = 1
 _SAMPLED_FRAMES = 9
+_TURNS = {
+    2: (180, True), 3: (180, False), 4: (0, True), 5: (-90, True), 6: (-90, False), 7: (90, True),
+    8: (90, False),
+}  # fmt: skip
+"""By EXIF orientation: a clip's `rotation`, and whether it is `mirrored`."""
 _FRAME_ENCODERS = {"png": "png", "tiff": "tiff", "jpeg": "mjpeg", "webp": "libwebp", "bmp": "bmp"}
 _FRAME_OPTIONS = {
     "png": ["-compression_level", "2", "-pred", "paeth"],
@@ -40,17 +49,24 @@ _FRAME_OPTIONS = {
 class Numbered:
     """A frame's origin: its number, and its file's metadata as a picture without pages.
 
-    `original` is set if that file is to be replaced.
+    `original` is set if that file is to be replaced. `planes` were read from the file at `path`.
     """
 
     number: int
     picture: Picture | None = None
     original: "Original | None" = None
+    path: Path | None = None
+    planes: Frame = ()
 
 
 def number_of(frame: TimedFrame, index: int) -> int:
     """The number to write the `index`th frame under."""
     return frame.origin.number if isinstance(frame.origin, Numbered) else FIRST_NUMBER + index
+
+
+def _turn_of(origin: Numbered) -> tuple[float, bool]:
+    assert origin.picture is not None
+    return _TURNS.get(exif.orientation(origin.picture.stored.metadata().exif), (0, False))
 
 
 def _planes_of(picture: Picture) -> tuple[Frame, Pixels]:
@@ -86,10 +102,12 @@ class NumberedReader(ClipReader):
             self._decoder = Decoder(pattern, max_pixels=max_pixels)
             clip = replace(self._decoder.clip, container=None, time_base=None)
         else:
-            planes, pixels, _ = self._read(self._numbers[0])
+            planes, pixels, origin = self._read(self._numbers[0])
             height, width = planes[0].shape
             clip = Clip(width, height, pixels, colour=Colour(range="pc"), from_pictures=True)
-            clip = replace(clip, sensor_peak=self._sensor_peak(pixels))
+            rotation, mirrored = _turn_of(origin)
+            peak = self._sensor_peak(pixels)
+            clip = replace(clip, sensor_peak=peak, rotation=rotation, mirrored=mirrored)
         super().__init__(replace(clip, rate=rate, duration=len(self._numbers) / rate), window)
         if missing := self._numbers[-1] - self._numbers[0] + 1 - len(self._numbers):
             self.warnings.append(f"Its numbers have gaps ({missing:,} missing), which were closed.")
@@ -102,7 +120,9 @@ class NumberedReader(ClipReader):
                 from fuzzydn.media.readback.pictures import check_original
 
                 original = check_original(path, picture, self._max_pixels)
-            return *_planes_of(picture), Numbered(number, replace(picture, pages=[]), original)
+            planes, pixels = _planes_of(picture)
+            described = replace(picture, pages=[])
+            return planes, pixels, Numbered(number, described, original, path, planes)
         except FuzzydnError as error:
             raise FuzzydnError(f"{path.name}: {error}") from error
 
@@ -127,6 +147,8 @@ class NumberedReader(ClipReader):
                 f"{self._pattern.path(number).name} is {width} x {height} {pixels}, but the first"
                 f" frame is {clip.width} x {clip.height} {clip.pixels}. Make all frames alike."
             )
+        if _turn_of(origin) != (clip.rotation, clip.mirrored):
+            self.warn("The frames' orientation tags differ; a clip shows all like the first.")
         return planes, origin
 
     def _frames(self) -> Iterator[TimedFrame]:
@@ -160,9 +182,21 @@ class _PictureWriter(ClipWriter):
         self._pattern, self._count = pattern, 0
 
     def write(self, frame: TimedFrame) -> None:
-        page = frame.planes[0] if len(frame.planes) == 1 else np.stack(frame.planes, axis=2)
         origin = frame.origin if isinstance(frame.origin, Numbered) else Numbered(0)
-        known, path = origin.picture, self._pattern.path(self._count)
+        path, source = self._pattern.path(self._count), origin.path
+        self._count += 1
+        is_same = len(origin.planes) == len(frame.planes) and all(
+            map(np.array_equal, origin.planes, frame.planes)
+        )
+        if source and is_same and source.suffix.lower() == self._pattern.suffix:
+            shutil.copyfile(source, path)
+            if origin.original and not filecmp.cmp(source, path, shallow=False):
+                raise not_as_written("other bytes")
+        else:
+            self._encode(frame.planes, origin, path)
+
+    def _encode(self, planes: Frame, origin: Numbered, path: Path) -> None:
+        page, known = planes[0] if len(planes) == 1 else np.stack(planes, axis=2), origin.picture
         picture = replace(known, pages=[page]) if known else Picture.from_arrays(page)
         with path.open("w+b") as file:
             # A replacement keeps the format of its content, whatever the suffix says.
@@ -171,7 +205,6 @@ class _PictureWriter(ClipWriter):
                 self.warn(warning)
         if origin.original:
             origin.original.check_replacement(path, picture)
-        self._count += 1
 
     def finish(self) -> None:
         pass
@@ -217,7 +250,7 @@ class _ConvertingWriter(FrameFeed):
     def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
         filters = video_filters(self.clip, self.stores, self._pixel_format)
         if self._encoder == "mjpeg":  # JPEG knows one matrix and one range.
-            filters = video_filters(self.clip, self.clip.pixels, self.clip.pixels.name)
+            filters = video_filters(with_matrix(self.clip), self.clip.pixels, self.clip.pixels.name)
             filters += ",scale=out_color_matrix=bt470bg:out_range=pc"
         return [
             *(*frames, "-vf", filters, "-pix_fmt", self._pixel_format, "-c:v", self._encoder),

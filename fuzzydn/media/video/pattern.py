@@ -1,6 +1,8 @@
 """Names such as `frames/%05d.png`, which stand for numbered frames. It imports nothing heavy."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from fuzzydn.media.formats import PICTURE_SUFFIXES
 
 DPX_SUFFIX = ".dpx"
 FRAME_SUFFIXES = (*PICTURE_SUFFIXES, DPX_SUFFIX)
+_NUMBERED = re.compile(r"(.*?)([0-9]{1,18})([^0-9/]*\.\w+)", re.DOTALL)
 _PLACEHOLDER = re.compile(r"(.*)%(\d{0,2})d(.*)", re.DOTALL)
 
 
@@ -44,3 +47,20 @@ class Pattern:
     def for_ffmpeg(self) -> Path:
         before = f"{self.folder.absolute()}/{self.before}".replace("%", "%%")
         return Path(f"{before}%0{self.digits}d{self.after.replace('%', '%%')}")
+
+
+def runs_in(names: Iterable[str]) -> dict[str, list[str]]:
+    """The patterns that stand for two or more of these pictures, each with the names it covers."""
+    alike: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name in names:
+        if (found := _NUMBERED.fullmatch(name)) and name.lower().endswith(FRAME_SUFFIXES):
+            alike[found[1], found[3]].append(found[2])
+    runs = {}
+    for (before, after), numbers in alike.items():
+        digits = min(map(len, numbers))
+        # 01 and 001 are not of one run, but 9 and 10 are.
+        fitting = [number for number in numbers if number == str(int(number)).zfill(digits)]
+        if len(fitting) > 1:
+            placeholder = f"%0{digits}d" if digits > 1 else "%d"
+            runs[before + placeholder + after] = [before + number + after for number in fitting]
+    return runs

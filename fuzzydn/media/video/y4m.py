@@ -1,7 +1,7 @@
 """YUV4MPEG2: a header line, then a line and the raw planes for each frame."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -20,6 +20,8 @@ from fuzzydn.media.video.clip import (
     ClipReader,
     ClipWriter,
     Colour,
+    CutShort,
+    Part,
     TimedFrame,
     Window,
     check_frame_size,
@@ -31,6 +33,7 @@ from fuzzydn.media.video.streams import read_exactly, unbuffered, unbuffered_inp
 SIGNATURE = b"YUV4MPEG2"
 _FRAME_LINE = b"FRAME\n"
 _MAX_LINE = 4096
+_COPY_BYTES = 1 << 20
 _SITINGS = {"jpeg": "center", "mpeg2": "left", "paldv": "topleft"}
 _RANGES = {"XCOLORRANGE=FULL": "pc", "XCOLORRANGE=LIMITED": "tv"}
 _COLOUR_SPACE = re.compile(r"(?:mono|(420|422|444|411)p?)(9|10|12|14|16)?(jpeg|mpeg2|paldv|alpha)?")
@@ -152,7 +155,7 @@ class Y4mReader(ClipReader):
                 )
             raw = read_exactly(self._stream, size)
             if len(raw) < size:
-                raise FuzzydnError(
+                raise CutShort(
                     f"It is truncated: frame {number + 1} has {len(raw):,} of its {size:,} bytes."
                     " Copy it again, or check the program that wrote it."
                 )
@@ -220,6 +223,14 @@ class Y4mWriter(ClipWriter):
         off_beat = abs(frame.time - self._due) * self.clip.rate > Fraction(3, 4)
         if off_beat:
             self.warn("The frame rate varies, but y4m's cannot: every frame is kept, evenly timed.")
+
+    def adopt(self, parts: Sequence[Part]) -> None:
+        write_all(self._stream, [self._header])
+        for part in parts:
+            with part.path.open("rb") as file:
+                file.readline()
+                while data := file.read(_COPY_BYTES):
+                    write_all(self._stream, [data])
 
     def finish(self) -> None:
         self._stream.flush()

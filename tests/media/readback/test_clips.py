@@ -7,10 +7,12 @@ import av
 import pytest
 
 from fuzzydn.media.video.containers import MUXERS
-from fuzzydn.media.video.ffmpeg import decoder, encoder
+from fuzzydn.media.video.ffmpeg import decoder, encoder, muxing
 from fuzzydn.media.video.y4m import Y4mReader, Y4mWriter
 from tests.cli.pictures import contents
 from tests.media.video.making import UNCHANGED, ffmpeg, make_clip, see
+
+pytestmark = pytest.mark.usefixtures("encoded_anyway")
 
 NOISY = "-vf noise=alls=30:allf=t"
 OPTIONS = {".dv": "-s 720x576", ".3gp": "-c:v mpeg4", ".3g2": "-c:v mpeg4", ".flv": "-c:v libx264"}
@@ -148,7 +150,7 @@ def test_a_writer_that_fails_the_last_frame(
 
 
 def test_a_writer_that_loses_the_sound(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(encoder, "carry", lambda *_: encoder.Carried(["-map", "0:0"]))
+    monkeypatch.setattr(muxing, "carry", lambda *_: muxing.Carried(["-map", "0:0"]))
     kept(cli, make_clip(tmp_path / "a.mp4", sound="aac"), "0 sound tracks, not 1")
 
 

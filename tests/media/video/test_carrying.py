@@ -8,6 +8,8 @@ from PIL import Image
 from tests.measures import psnr
 from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, luma, make_clip, see
 
+pytestmark = pytest.mark.usefixtures("encoded_anyway")
+
 VARIABLE = "-vf select=not(between(n\\,2\\,4)+eq(n\\,7)) -fps_mode passthrough"
 HDR = "setparams=range=tv:colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084"
 MASTERING = (

@@ -4,9 +4,11 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image
+from PIL import ExifTags, Image, ImageOps
 
 from fuzzydn.media.video.files import open_clip
+from fuzzydn.media.video.pattern import runs_in
+from tests.cli.pictures import contents
 from tests.measures import psnr
 from tests.media.video.making import EXACT, UNCHANGED, ffmpeg, make_clip, see
 
@@ -138,3 +140,59 @@ def test_wrong_patterns_are_refused(cli, tmp_path, source, destination, words):
     make_frames(tmp_path / "in")
     run = cli("video", *UNCHANGED, tmp_path / "in" / source, tmp_path / "in" / destination)
     assert (run.status, words in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_clip_of_photographs_plays_as_they_are_shown(cli, tmp_path, orientation):
+    tags = Image.Exif()
+    tags[ExifTags.Base.Orientation] = orientation
+    shot = np.random.default_rng(1).integers(0, 255, (4, 6), np.uint8).repeat(8, 0).repeat(8, 1)
+    Image.fromarray(shot).convert("RGB").save(tmp_path / "1.jpg", exif=tags)
+    assert cli("video", *UNCHANGED, tmp_path / "%d.jpg", tmp_path / "a.mp4").status == 0
+    ffmpeg("-i", tmp_path / "a.mp4", tmp_path / "played.png")
+    with Image.open(tmp_path / "1.jpg") as file, Image.open(tmp_path / "played.png") as played:
+        assert psnr(np.array(ImageOps.exif_transpose(file)), np.array(played)) > 35
+
+
+@pytest.mark.parametrize("suffix", ["png", "jpg"])
+@pytest.mark.parametrize(("size", "matrix"), [("1280x536", "bt709"), ("720x576", "bt601")])
+def test_untagged_colours_are_read_as_players_do(cli, tmp_path, size, matrix, suffix):
+    colour = f"color=0x20c040:s={size}:d=0.04,format=rgb24,scale=out_color_matrix={matrix}"
+    ffmpeg(f"-f lavfi -i {colour},format=yuv420p,setparams=colorspace=unknown", tmp_path / "a.y4m")
+    assert cli("video", *UNCHANGED, tmp_path / "a.y4m", tmp_path / f"%d.{suffix}").status == 0
+    with Image.open(tmp_path / f"1.{suffix}") as frame:
+        np.testing.assert_allclose(frame.getpixel((9, 9)), (32, 192, 64), atol=3)
+
+
+def test_a_folder_of_frames_is_a_clip(cli, tmp_path):
+    folder, median = tmp_path / "in", ("video", "-m", "median")
+    make_frames(folder)
+    cli(*median, folder / "f%03d.png", tmp_path / "by-pattern")
+    assert cli(*median, folder, tmp_path / "out").status == 0
+    assert contents(tmp_path / "out") == contents(tmp_path / "by-pattern") != contents(folder)
+    assert cli(*median, "--fps", "10", folder, tmp_path / "a.mkv").status == 0
+    assert [10 * time for time in see(tmp_path / "a.mkv").times] == [0, 1, 2]
+    assert cli(*median, "--in-place", folder).status == 0
+    assert contents(folder) == contents(tmp_path / "out")
+
+
+def test_each_reel_of_a_tree_is_a_clip(cli, tmp_path):
+    (tmp_path / "in").mkdir()
+    for reel in ("one", "two"):
+        make_frames(tmp_path / "in" / reel)
+    assert cli("video", *UNCHANGED, tmp_path / "in", tmp_path / "out").status == 0
+    assert contents(tmp_path / "out") == contents(tmp_path / "in")
+    assert cli("video", *UNCHANGED, "--format", "mkv", tmp_path / "in", tmp_path / "c").status == 0
+    assert sorted(contents(tmp_path / "c")) == ["one/f.mkv", "two/f.mkv"]
+
+
+def test_photographs_beside_clips_are_no_frames(cli, tmp_path):
+    make_frames(tmp_path / "in")
+    make_clip(tmp_path / "in" / "f010.mp4")
+    assert cli("video", *UNCHANGED, tmp_path / "in", tmp_path / "out").status == 0
+    assert list(contents(tmp_path / "out")) == ["f010.mp4"]
+
+
+def test_runs_are_told_by_their_last_number():
+    names = ["r2/a9.dpx", "r2/a10.dpx", "v1_001.jp2", "v1_001.png", "v1_002.png", "v2_001.png"]
+    assert list(runs_in(names)) == ["r2/a%d.dpx", "v1_%03d.png"]

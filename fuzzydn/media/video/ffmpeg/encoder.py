@@ -1,36 +1,33 @@
 """Writes frames through ffmpeg, with their times and tags and the source's other tracks."""
 
 import math
-import tempfile
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 from fuzzydn.errors import FuzzydnError
-from fuzzydn.media.video.clip import WHOLE, Clip, ClipWriter, TimedFrame, Window
+from fuzzydn.media.video.clip import WHOLE, Clip, ClipWriter, Part, TimedFrame, Window
 from fuzzydn.media.video.codecs import USUAL_ENCODING, Encoding
 from fuzzydn.media.video.containers import Muxer
 from fuzzydn.media.video.ffmpeg import process as ffmpeg
 from fuzzydn.media.video.ffmpeg import transport
 from fuzzydn.media.video.ffmpeg.choice import choose, encoder_options, stored_clip
-from fuzzydn.media.video.ffmpeg.decoder import BROADCAST_FORMATS
-from fuzzydn.media.video.ffmpeg.tracks import Carried, carry
+from fuzzydn.media.video.ffmpeg.muxing import Muxing
+from fuzzydn.media.video.ffmpeg.survey import film_rate
 from fuzzydn.media.video.losses import has_unusual_colour, left_out
 from fuzzydn.media.video.pixels import Pixels
 from fuzzydn.media.video.streams import write_all
+from fuzzydn.media.video.time_code import time_code_at
 
 _EVEN_RATE_CODECS = ("mpeg1", "mpeg2", "theora", "dv")
 _MPEG4_FINEST_TICK = 65535
 _NOTICEABLE_SECONDS = Fraction(1, 500)
 _TAGGING_MUXERS = ("matroska", "webm", "mp4", "mov", "mxf")
-# No random IDs; and while it waits for a sparse track, the muxer holds only two seconds of frames.
-_MUXING = "-fflags +bitexact -max_interleave_delta 2000000 -max_muxing_queue_size 4096 -y"
-
-
-def _seconds(time: Fraction) -> str:
-    """Rounded down to ffmpeg's microseconds."""
-    return f"{math.floor(time * 10**6)}us"
+_FIELD_SECONDS = Fraction(1001, 60000)
+_STANDARD_LINES, _HIGH_COLUMNS = 576, 1280
 
 
 def _colour_tags(clip: Clip) -> str:
@@ -45,10 +42,21 @@ def _colour_tags(clip: Clip) -> str:
     return "setparams=" + ":".join(f"{key}={value}" for key, value in tags.items() if value)
 
 
+def with_matrix(clip: Clip) -> Clip:
+    """Where YUV names no matrix, players take BT.709 for high definition, and else BT.601."""
+    if clip.colour.matrix or clip.pixels.kind != "yuv":
+        return clip
+    sides = sorted((clip.width, clip.height))
+    is_high = sides[0] > _STANDARD_LINES or sides[1] >= _HIGH_COLUMNS
+    return replace(clip, colour=replace(clip.colour, matrix="bt709" if is_high else "bt470bg"))
+
+
 def video_filters(clip: Clip, pixels: Pixels, pixel_format: str) -> str:
     """Gives raw frames the clip's tags, and converts them if `pixels` are not the clip's own."""
     if clip.pixels.kind == "grey" and not clip.colour.range:
         clip = replace(clip, colour=replace(clip.colour, range="pc" * (pixels.kind != "grey")))
+    if clip.pixels.kind == "yuv" and pixels.kind == "rgb":
+        clip = with_matrix(clip)
     filters = [_colour_tags(clip)]
     if pixels != clip.pixels:
         stored = stored_clip(clip, pixels)
@@ -69,14 +77,14 @@ def _feedable(clip: Clip) -> Clip:
 class FrameFeed(ClipWriter):
     """Feeds an ffmpeg, which starts with the first frame. Times are rounded to `tick`."""
 
-    def __init__(self, clip: Clip, tick: Fraction) -> None:
+    def __init__(self, clip: Clip, tick: Fraction, from_zero: bool = False) -> None:
         super().__init__(_feedable(clip))
-        self._tick = tick
+        self._tick, self._from_zero, self._slack = tick, from_zero, _NOTICEABLE_SECONDS
         self._process: ffmpeg.Ffmpeg | None = None
         self._closed = False
         self._lead = 0
         self._time: Fraction | None = None
-        # How far the first frame lies off the ticks; all frames move by that much.
+        # How far the first frame lies off the ticks, or off zero; all frames move by that much.
         self._phase = Fraction(0)
 
     def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
@@ -102,11 +110,12 @@ class FrameFeed(ClipWriter):
 
     def _next_time(self, wanted: Fraction) -> Fraction:
         if self._time is None:
-            self._phase = wanted - round(wanted / self._tick) * self._tick
+            ticks = 0 if self._from_zero else round(wanted / self._tick)
+            self._phase = wanted - ticks * self._tick
         time = round((wanted - self._phase) / self._tick) * self._tick
         if self._time is not None:
             time = max(time, self._time + self._tick)
-        if abs(wanted - self._phase - time) > _NOTICEABLE_SECONDS:
+        if abs(wanted - self._phase - time) > self._slack:
             self.warn("The frame rate varies, but this output's cannot: frame times were rounded.")
         self._time = time
         return time
@@ -137,7 +146,10 @@ class FrameFeed(ClipWriter):
 
 
 class Encoder(FrameFeed):
-    """`window` is the part of the source that the frames come from; its tracks are cut to it."""
+    """`window` is the part of the source that the frames come from; its tracks are cut to it.
+
+    `as_part` writes the frames alone, for another encoder to `adopt`.
+    """
 
     def __init__(
         self,
@@ -146,18 +158,26 @@ class Encoder(FrameFeed):
         muxer: Muxer,
         encoding: Encoding = USUAL_ENCODING,
         window: Window = WHOLE,
+        as_part: bool = False,
     ) -> None:
-        self._path, self._muxer, self._encoding, self._window = path, muxer, encoding, window
+        self._path, self._muxer, self._encoding, self._source = path, muxer, encoding, clip
         self._choice = choose(_feedable(clip), muxer, encoding)
-        super().__init__(clip, self._tick_for(clip))
+        film = film_rate(clip) if muxer.even_rate else None
+        clip = replace(clip, rate=film) if film else clip
+        # Matroska rounds times, and a part's must be rounded as the whole clip's would be.
+        from_zero = not muxer.is_matroska if as_part else window.start > 0
+        super().__init__(clip, self._tick_for(clip), from_zero)
+        if film:
+            self._slack = _FIELD_SECONDS
+            self.warn("It is a film flagged to repeat fields, and became 23.976 frames a second.")
         self.stores = self._choice.pixels
         is_lossless = encoding.lossless or self._choice.codec.lossy is None
         self.exact = is_lossless and self.stores == clip.pixels
-        self._scratch = tempfile.TemporaryDirectory(prefix="fuzzydn-", ignore_cleanup_errors=True)
-        self._carried = Carried(["-map", "0:0"])
-        if clip.container:
-            self._carried = carry(clip.container, muxer, Path(self._scratch.name))
-        self._warn_of_losses()
+        if as_part:
+            self._muxing = Muxing(self._source, muxer.for_parts, bare=True)
+        else:
+            self._muxing = Muxing(self._source, muxer, window)
+            self._warn_of_losses()
 
     @property
     def codec(self) -> str:
@@ -166,20 +186,26 @@ class Encoder(FrameFeed):
     def _tick_for(self, clip: Clip) -> Fraction:
         was_avi = clip.container and clip.container.format == self._muxer.name == "avi"
         even = (self._muxer.even_rate and not was_avi) or self.codec in _EVEN_RATE_CODECS
+        if (
+            self.codec == "mpeg2"
+            and not self._muxer.even_rate
+            and clip.rate * _FIELD_SECONDS == 0.5
+        ):
+            return _FIELD_SECONDS  # A telecined frame lasts two fields or three.
         if even or clip.time_base is None:
             return 1 / clip.rate
         too_fine = self.codec == "mpeg4" and clip.time_base.denominator > _MPEG4_FINEST_TICK
         return Fraction(1, 60000) if too_fine else clip.time_base
 
     def _warn_of_losses(self) -> None:
-        clip, pixels = self.clip, self._choice.pixels
-        lost = self._carried.lost + ["the rotation"] * (clip.is_turned and not self._muxer.rotation)
+        clip, pixels, muxing = self.clip, self._choice.pixels, self._muxing
+        lost = muxing.lost + ["the time code"] * (muxing.loses_time_code and self.codec != "mpeg2")
         if self._muxer.name not in _TAGGING_MUXERS and self.codec not in ("h264", "hevc"):
             lost += ["the HDR metadata"] * bool(clip.colour.mastering or clip.colour.light)
             lost += ["the colour tags"] * (has_unusual_colour(clip) and self.codec != "mpeg2")
             is_full = clip.colour.range == "pc" and pixels.kind == clip.pixels.kind == "yuv"
             lost += ["the full-range tag"] * (is_full and self._choice.codec.lossy is None)
-        self.warnings += left_out("the container", lost) + self._carried.warnings
+        self.warnings += left_out("the container", lost) + muxing.warnings
         self.warnings += left_out("a newly encoded track", list(clip.extras))
         if pixels != clip.pixels:
             self.warnings.append(
@@ -187,32 +213,9 @@ class Encoder(FrameFeed):
                 f" {self.codec}. --lossless --format mkv keeps the planes as they are."
             )
 
-    def _timing(self, first_time: Fraction) -> tuple[list[str], list[str]]:
-        """Options for the source and for the output, which keep both in step and in the window."""
-        source, window = self.clip.container, self._window
-        seek = ["-itsoffset", _seconds(-self._phase)]
-        if window.start > 0:
-            seek += ["-ss", _seconds(window.start - 1)] * (window.start > 1)
-            cut = ["-ss", _seconds(first_time), "-copypriorss", "0"]
-        elif source and source.format in BROADCAST_FORMATS and self._muxer.name != "mpegts":
-            # A broadcast's clock starts anywhere; other containers would show that as a gap.
-            cut = ["-output_ts_offset", _seconds(self._phase - source.start)]
-        else:
-            cut = ["-output_ts_offset", _seconds(self._phase)]
-        if window.duration is not None and source:
-            end = source.start + window.start + window.duration - self._phase
-            cut += ["-to", _seconds(max(end, first_time + self._tick))]
-        return seek, cut
-
-    def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
-        clip, muxer, choice = self.clip, self._muxer, self._choice
-        seek, cut = self._timing(first_time)
-        turn = []
-        if clip.is_turned:
-            angle = -clip.rotation if clip.mirrored else clip.rotation
-            turn = ["-display_rotation", f"{angle:g}"] + ["-display_vflip"] * clip.mirrored
-        source = [*seek, *ffmpeg.input_options(clip.container.path)] if clip.container else []
-        video = encoder_options(choice, clip, muxer, self._encoding) | {
+    def _video_options(self, first_time: Fraction) -> dict[str, str]:
+        clip, choice = self.clip, self._choice
+        video = encoder_options(choice, clip, self._muxer, self._encoding) | {
             "filter": video_filters(clip, choice.pixels, choice.pixel_format),
             "fps_mode": "passthrough",
             "enc_time_base": f"{self._tick.numerator}/{self._tick.denominator}",
@@ -225,18 +228,49 @@ class Encoder(FrameFeed):
             video["color_range"] = colour.range
         if clip.field_order:
             video["field_order"] = clip.field_order
-        index = self._carried.video_index
-        options = [word for key, value in video.items() for word in (f"-{key}:{index}", value)]
-        if muxer.is_quicktime:
-            options += ["-movflags", "+faststart" + "+use_metadata_tags" * self._carried.free_tags]
-        if muxer.is_quicktime and clip.time_base:
-            options += ["-video_track_timescale", str(clip.time_base.denominator)]
-        return [
-            *("-copyts", *turn, *frames, *source, *self._carried.options, *options, *cut),
-            *(*muxer.options, *_MUXING.split()),
-            *("-f", muxer.name, ffmpeg.local_file(self._path)),
-        ]
+        code = time_code_at(self._source, first_time)
+        if code and self.codec == "mpeg2" and clip.rate == self._source.rate:
+            # The encoder refuses dropped numbers at any other rate.
+            is_ntsc = clip.rate * _FIELD_SECONDS == 0.5
+            video["gop_timecode"] = code if is_ntsc else re.sub("[;.]", ":", code)
+        return video
+
+    def _arguments(self, frames: Sequence[str], first_time: Fraction) -> list[str]:
+        first_time += self._phase
+        video = self._video_options(first_time)
+        return self._muxing.arguments(self._path, frames, video, first_time, self._phase)
+
+    def _starts(self, parts: Sequence[Part]) -> list[Fraction]:
+        """When each part begins, on the ticks and after the end of the one before."""
+        starts = []
+        for part in parts:
+            starts.append(self._next_time(part.first))
+            ticks = max(round((part.last - part.first) / self._tick), part.frames - 1)
+            self._time = starts[-1] + ticks * self._tick
+        return starts
+
+    def adopt(self, parts: Sequence[Part]) -> None:
+        starts = self._starts(parts)
+        # Rounded first, so that the errors of the lengths do not add up.
+        unit = 1000 if self._muxer.is_matroska else 1
+        marks = [math.floor(start * 10**6 / unit + Fraction(1, 2)) * unit for start in starts]
+        lengths = [f"duration {after - before}us\n" for before, after in pairwise(marks)]
+        lines = (
+            f"file {part.path.name}\n{length}"
+            for part, length in zip(parts, [*lengths, ""], strict=True)
+        )
+        listing = parts[0].path.with_suffix(".txt")
+        listing.write_text("".join(lines))
+        first_time = starts[0] + self._phase
+        joined = ["-itsoffset", ffmpeg.microseconds(starts[0]), *ffmpeg.list_options(listing.name)]
+        video = {"c": "copy"}
+        if tag := self._video_options(first_time).get("tag"):
+            video["tag"] = tag
+        arguments = self._muxing.arguments(self._path, joined, video, first_time, self._phase)
+        self._process = process = ffmpeg.Ffmpeg(arguments, fed=True, folder=listing.parent)
+        if process.wait() or process.errors:
+            raise self._failure(process)
 
     def close(self) -> None:
         super().close()
-        self._scratch.cleanup()
+        self._muxing.close()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
+from fuzzydn.media.video import camcorder
 from fuzzydn.media.video.clip import DEFAULT_RATE, Clip, Colour, Container, Track
 from fuzzydn.media.video.pixels import Pixels, pixels_for
 
@@ -25,6 +26,14 @@ _STREAM = re.compile(r"\[info\] {3,5}Stream #0:([0-9]{1,6})(?:\[\w+\])?(?:\(.*?\
 _CODEC = re.compile(r"(\w*)(?: \(([^()/]*)\))?(?: \([^()/]*\))*(?: \(([^()]*) / 0x\w+\))?")
 _TAG = re.compile(r"\[info\] {5}(\S.*?) *: .*")
 _FILE_NAME = re.compile(r"\[info\] {7}filename *: (.*)")
+_TRACK_TAG = re.compile(r"\[info\] {7}(?:  )?([\w-]+) *: .*")
+_TIME_CODE = r"([0-9]{2}:[0-9]{2}:[0-9]{2}[:;.][0-9]{2,3})"
+_TIME_CODE_TAG = re.compile(rf"\[info\] {{5,9}}timecode *: {_TIME_CODE}", re.I)
+_TIME_CODE_INSIDE = re.compile(rf"side data - (?:GOP|SMPTE 12-1) timecode\D*{_TIME_CODE}")
+# A date that stands both in the header and in a key is given twice.
+_CREATED = re.compile(r"\[info\] {5}creation_time *: ([0-9T:.-]{19,26}Z)(?:;.*)?", re.I)
+_CROPPING = re.compile(r"\[info\] {7,9}Frame Cropping: (?!0/0/0/0)[0-9/]+")
+_AVCHD_DATA = re.compile(r"User Data=4d44504d((?:[0-9a-f]{2})+)")
 _ALPHA_MODE = re.compile(r"\[info\] {7}alpha_mode *: 1", re.I)
 _MEAN_RATE = re.compile(r", ([0-9]{1,3}(?:\.[0-9]{1,4})?) fps")
 _DURATION = re.compile(
@@ -51,6 +60,10 @@ _EXTRAS = {
     "spherical": "360-degree projection",
     "stereo": "stereo 3D layout",
     "icc profile": "ICC profile",
+    "active format description": "active format description",
+    "exif metadata": "EXIF data of the frames",
+    "uuid=17ee8c60-f84d-11d9-8cd6-0800200c9a66": camcorder.RECORDS,
+    "uuid=4d495350-6d69-6372-6f73-656374696d65": "precision time stamps",
 }
 
 
@@ -98,6 +111,9 @@ def parse_tracks(lines: Sequence[str]) -> list[tuple[Track, str]]:
     for line in _sections(lines)[0]:
         if index is not None and (name := _FILE_NAME.fullmatch(line)):
             tracks[index] = replace(tracks[index][0], file_name=name[1]), tracks[index][1]
+        if index is not None and (tag := _TRACK_TAG.fullmatch(line)):
+            track, details = tracks[index]
+            tracks[index] = replace(track, tags=(*track.tags, tag[1])), details
         if not (found := _STREAM.fullmatch(line)):
             continue
         index, kind, details = int(found[1]), found[2].lower(), found[3]
@@ -130,17 +146,46 @@ def _mean_rate(details: str, rate: Fraction) -> Fraction | None:
     return Fraction(found[1]) if found and 0 < Fraction(found[1]) < rate * 0.98 else None
 
 
+def extras_in(line: str) -> list[str]:
+    """What a line about a frame says it has, that no encoder is given."""
+    side_data = line.partition("side data - ")[2].lower()
+    return [f"the {name}" for words, name in _EXTRAS.items() if words in side_data]
+
+
+def parse_colour_line(line: str) -> tuple[str, ...] | None:
+    """A frame's range, matrix, primaries and transfer."""
+    found = _COLOUR.search(line)
+    return tuple(map(_stated, found.groups())) if found else None
+
+
+def _first(pattern: re.Pattern[str], lines: Sequence[str]) -> str:
+    return next((found[1] for found in map(pattern.fullmatch, lines) if found), "")
+
+
+def _time_code(header: Sequence[str], text: str) -> str:
+    """Encoders count from zero inside the stream, unless they are given a time code."""
+    inside = _TIME_CODE_INSIDE.search(text)
+    is_given = inside and inside[1].strip("0:;.")
+    return _first(_TIME_CODE_TAG, header) or (inside[1] if inside and is_given else "")
+
+
+def _created(header: Sequence[str], text: str) -> str:
+    inside = _AVCHD_DATA.search(text)
+    recorded = camcorder.avchd_date(bytes.fromhex(inside[1])) if inside else ""
+    return _first(_CREATED, header) or recorded
+
+
 def _extras(header: Sequence[str], rest: Sequence[str]) -> tuple[str, ...]:
-    side_data = " ".join(line.lower() for line in rest if "side data - " in line)
-    names = [name for words, name in _EXTRAS.items() if words in side_data]
+    names = [name for line in rest for name in extras_in(line)]
     # WebM keeps alpha beside the frames, where ffmpeg's own decoders do not look.
-    names += ["transparency"] * any(map(_ALPHA_MODE.fullmatch, header))
-    return tuple(f"the {name}" for name in names)
+    names += ["the transparency"] * any(map(_ALPHA_MODE.fullmatch, header))
+    names += ["the crop for display (clean aperture)"] * any(map(_CROPPING.fullmatch, header))
+    return tuple(dict.fromkeys(names))
 
 
 def _colour(text: str, frame: FrameLine, pixels: Pixels) -> Colour:
-    tags, mastering, light = (pattern.search(text) for pattern in (_COLOUR, _MASTERING, _LIGHT))
-    levels, matrix, primaries, transfer = map(_stated, tags.groups() if tags else [None] * 4)
+    mastering, light = _MASTERING.search(text), _LIGHT.search(text)
+    levels, matrix, primaries, transfer = parse_colour_line(text) or [""] * 4
     return Colour(
         "pc" if frame.pixel_format.startswith("yuvj") else levels,
         "gbr" if pixels.kind == "rgb" else matrix.replace("gbr", ""),
@@ -167,14 +212,14 @@ def parse_clip(lines: Sequence[str], path: Path) -> tuple[Clip, bool] | None:
             duration = int(times[1]) * 3600 + int(times[2]) * 60 + Fraction(times[3])
     opening = next((line for line in header if line.startswith("[info] Input #0, ")), "")
     pixels, rate = pixels_for(frame.pixel_format), _ratio(clock[3], clock[4]) or DEFAULT_RATE
-    rotation = _ROTATION.search(text)
+    rotation, tick = _ROTATION.search(text), _ratio(clock[1], clock[2])
     clip = Clip(
         *frame.size,
         pixels,
         rate=rate,
         mean_rate=_mean_rate(details, rate),
         duration=duration,
-        time_base=_ratio(clock[1], clock[2]),
+        time_base=tick,
         aspect=frame.aspect,
         field_order=_field_order(frame, details),
         colour=_colour(text, frame, pixels),
@@ -189,6 +234,9 @@ def parse_clip(lines: Sequence[str], path: Path) -> tuple[Clip, bool] | None:
             start=start,
             chapters=sum(line.startswith("[info]     Chapter #0:") for line in header),
             tags=_global_tags(header),
+            first_time=frame.pts * tick if tick and frame.pts is not None else start,
+            time_code=_time_code(header, text),
+            created=_created(header, text),
         ),
     )
     return clip, rotation is not None

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.media.video import camcorder
 from fuzzydn.media.video.clip import MAX_FRAME_PIXELS, Clip, check_frame_size
 from fuzzydn.media.video.ffmpeg import process as ffmpeg
 from fuzzydn.media.video.ffmpeg.log import parse_clip, parse_tracks
@@ -21,7 +22,7 @@ def decoding_options(source: Path | Pattern, max_pixels: int) -> list[str]:
     # ffmpeg counts the padding of its rows too, so its limit is only a backstop to ours.
     limit = min(2 * max_pixels + (1 << 20), 2**31 - 1)
     return [
-        *("-copyts", "-noautorotate", "-max_pixels", str(limit), *ffmpeg.input_options(source)),
+        *("-copyts", *ffmpeg.AS_STORED, "-max_pixels", str(limit), *ffmpeg.input_options(source)),
         *("-map", "0:V:0", "-map_metadata", "-1", "-map_chapters", "-1"),
         *("-vf", "showinfo=checksum=0", "-fps_mode", "passthrough", "-enc_time_base", "demux"),
     ]
@@ -72,6 +73,18 @@ def _is_mirrored(path: Path) -> bool:
     return bool(a * d < b * c)
 
 
+def _with_dv_records(clip: Clip) -> Clip:
+    if not clip.container or clip.container.video.codec != "dvvideo":
+        return clip
+    source = clip.container
+    first_frame = ["-map", "0:V:0", "-c", "copy", "-frames:v", "1", "-f", "rawvideo", "pipe:1"]
+    _, frame, _ = ffmpeg.run([*ffmpeg.input_options(source.path), *first_frame])
+    date, code = camcorder.dv_date(frame), camcorder.dv_time_code(frame, clip.rate.denominator > 1)
+    source = replace(source, created=source.created or date, time_code=source.time_code or code)
+    extras = (*clip.extras, f"the {camcorder.RECORDS}") if date else clip.extras
+    return replace(clip, container=source, extras=extras)
+
+
 def probe(source: Path | Pattern, max_pixels: int = MAX_FRAME_PIXELS) -> Clip:
     path = source.folder if isinstance(source, Pattern) else source
     first_frame = [*decoding_options(source, max_pixels), "-frames:v", "1", "-f", "null", "-"]
@@ -81,4 +94,5 @@ def probe(source: Path | Pattern, max_pixels: int = MAX_FRAME_PIXELS) -> Clip:
         raise _refusal(lines, max_pixels)
     clip, has_matrix = parsed
     check_frame_size(clip.width, clip.height, max_pixels)
+    clip = _with_dv_records(clip)
     return replace(clip, mirrored=True) if has_matrix and _is_mirrored(path) else clip

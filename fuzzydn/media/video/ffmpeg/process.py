@@ -3,14 +3,17 @@
 import atexit
 import contextlib
 import io
+import math
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,6 +27,10 @@ _DEMUXERS = (
     "mov,matroska,avi,mpegts,mpeg,flv,asf,mxf,ogg,nut,dv,ivf,rm,wtv,yuv4mpegpipe,gif,apng,ser,cine,"
     "h264,hevc,vvc,obu,av1,mpegvideo,m4v,vc1,dnxhd,mjpeg"
 )
+# ffmpeg would turn the frames, and cut them to the container's crop, which can swap their fields.
+AS_STORED = ("-noautorotate", "-apply_cropping", "codec")
+# These have no index of key frames, and may begin in the middle of a group of pictures.
+BROADCAST_FORMATS = ("mpegts", "mpeg")
 _LOG_LINE = re.compile(r"(?:\[[^\]]*@ [0-9a-fx]+\] )*\[(warning|error|fatal|panic)\] (.*)", re.I)
 _OLDEST_VERSION, _OLDEST_LIBAVFORMAT = "7.1", (61, 7)
 """7.0 garbles frames of odd sizes without a word, and older ones lack options that are used."""
@@ -42,6 +49,17 @@ def input_options(source: Path | Pattern) -> list[str]:
         kind = ["-f", "image2", "-start_number", str(source.numbers()[0])]
         return ["-protocol_whitelist", "file", *kind, "-i", local_file(source.for_ffmpeg())]
     return ["-protocol_whitelist", "file", "-format_whitelist", _DEMUXERS, "-i", local_file(source)]
+
+
+def list_options(name: str) -> list[str]:
+    """Opens a list of our own files, in ffmpeg's working folder, as if they were one."""
+    allowed = ["-protocol_whitelist", "file", "-format_whitelist", f"concat,{_DEMUXERS}"]
+    return [*allowed, "-f", "concat", "-auto_convert", "0", "-i", name]
+
+
+def microseconds(time: Fraction) -> str:
+    """Rounded down to ffmpeg's unit."""
+    return f"{math.floor(time * 10**6)}us"
 
 
 def problem_in(line: str) -> tuple[str, str] | None:
@@ -102,7 +120,7 @@ def _executable() -> str:
             "There is no ffmpeg. Reinstall imageio-ffmpeg, or set IMAGEIO_FFMPEG_EXE to one."
         ) from None
     _require_recent(executable)
-    return executable
+    return str(Path(shutil.which(executable) or executable).absolute())
 
 
 class Ffmpeg:
@@ -114,6 +132,7 @@ class Ffmpeg:
         on_line: Callable[[str | None], None] = lambda line: None,
         level: str = "error",
         fed: bool = False,
+        folder: Path | None = None,
     ) -> None:
         quiet = ["-hide_banner", "-nostdin", "-nostats", "-loglevel", f"repeat+level+{level}"]
         environment = {key: value for key, value in os.environ.items() if key != "FFREPORT"}
@@ -123,6 +142,7 @@ class Ffmpeg:
                 stdin=subprocess.PIPE if fed else subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
+                cwd=folder,
                 env=environment | {"AV_LOG_FORCE_NOCOLOR": "1", "SVT_LOG": "1"},
                 # Ctrl-C must reach only us: ffmpeg would answer it by finishing its file.
                 process_group=None if sys.platform == "win32" else 0,
@@ -183,9 +203,11 @@ class Ffmpeg:
         _running.discard(self)
 
 
-def output_lines(arguments: Sequence[str], on_log: Callable[[str], None]) -> Iterator[str]:
+def output_lines(
+    arguments: Sequence[str], on_log: Callable[[str], None], level: str = "warning"
+) -> Iterator[str]:
     """The text that a long run prints, line by line."""
-    process = Ffmpeg(arguments, lambda line: on_log(line) if line else None, "warning")
+    process = Ffmpeg(arguments, lambda line: on_log(line) if line else None, level)
     try:
         yield from io.TextIOWrapper(io.BufferedReader(process.stdout), "ascii", "replace")
         process.refuse_crash("It could not be examined")

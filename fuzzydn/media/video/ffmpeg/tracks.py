@@ -1,11 +1,14 @@
 """Carries a source's other tracks, chapters and tags into the output, as far as it holds them."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fuzzydn.media.video.clip import Container, Track
+from fuzzydn.media.video.clip import WHOLE, Container, Track, Window
 from fuzzydn.media.video.containers import Muxer
 from fuzzydn.media.video.ffmpeg import process as ffmpeg
+from fuzzydn.media.video.ffmpeg.survey import sound_forms
+from fuzzydn.media.video.losses import left_out
 
 COPY = "copy"
 _ATTACH = "attach"
@@ -28,27 +31,35 @@ _AVI_TAGS = (
 )
 _BRAND_TAGS = ("major_brand", "minor_version", "compatible_brands")
 _TAGLESS = ("mpegts", "vob", "mpeg2video", "dv")
+# What mkvmerge and others say about a track's packets, with or without a language.
+_STATISTICS = re.compile(
+    r"(BPS|DURATION|NUMBER_OF_(FRAMES|BYTES)|_STATISTICS_\w+|ENCODER_(OPTIONS|SETTINGS))(-\w+)?",
+    re.I,
+)
+_PLAIN_PCM = re.compile(r"pcm_[suf][0-9]+([lb]e)?")
+_LAYOUTS = {1: "mono", 2: "stereo", 8: "7.1"}
 
 
 @dataclass
 class Carried:
-    """ffmpeg's output options, given the frames as input 0 and the source as input 1."""
+    """ffmpeg's output options, given the frames as input 0 and the source as input 1.
+
+    The `subtitles` of a window come from input 2, which is the source again, from further back.
+    """
 
     options: list[str] = field(default_factory=list)
     lost: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     video_index: int = 0
     free_tags: bool = False
+    subtitles: list[Track] = field(default_factory=list)
 
 
-def _codec_options(index: int, codec: str) -> list[str]:
-    options = [f"-c:{index}", codec]
+def _codec_options(index: int, codec: str, *filters: str) -> list[str]:
     if codec == "libopus":
         # Opus knows 5.1 only with rear speakers.
-        options += [f"-filter:{index}", "aformat=channel_layouts=7.1|5.1|stereo|mono"]
-    if codec.startswith("pcm_"):
-        options += [f"-ar:{index}", "48000"]
-    return options
+        filters += ("aformat=channel_layouts=7.1|5.1|stereo|mono",)
+    return [f"-c:{index}", codec, *[f"-filter:{index}", ",".join(filters)] * bool(filters)]
 
 
 def _muxer_accepts(source: Container, track: Track, codec: str, muxer: Muxer, trial: Path) -> bool:
@@ -73,6 +84,8 @@ def _way_in(source: Container, track: Track, muxer: Muxer, trial: Path) -> str |
         if muxer.name == "matroska" and track.codec in _COVER_TYPES:
             return _ATTACH
         return COPY if muxer.name == "mp4" and track.codec in ("mjpeg", "png", "bmp") else None
+    if track.kind == "data" and muxer.is_quicktime and track.fourcc != "gpmd":
+        return None  # ffmpeg would write the samples without the description that explains them.
     if track.kind == "attachment":
         return COPY if muxer.name == "matroska" else None
     listed = not muxer.only or track.codec.startswith(muxer.only) or track.kind == "video"
@@ -111,6 +124,8 @@ def _attach_cover(source: Container, track: Track, index: int, scratch: Path) ->
 def _carry_tags(source: Container, muxer: Muxer, has_cover: bool, carried: Carried) -> None:
     carried.options += ["-map_metadata:g", "1:g", "-map_chapters", "1" if muxer.chapters else "-1"]
     carried.options += [word for tag in _BRAND_TAGS for word in ("-metadata", f"{tag}=")]
+    if source.created:
+        carried.options += ["-metadata", f"creation_time={source.created}"]
     if source.chapters and not muxer.chapters:
         carried.lost.append("the chapters")
     held = {"mov": _QUICKTIME_TAGS, "avi": _AVI_TAGS}.get(muxer.name, _ITUNES_TAGS).split()
@@ -123,17 +138,80 @@ def _carry_tags(source: Container, muxer: Muxer, has_cover: bool, carried: Carri
         carried.lost.append(f"the tags {', '.join(unusual)}")
 
 
-def carry(source: Container, muxer: Muxer, scratch: Path) -> Carried:
-    """`scratch` is a folder that lasts until the encoder has finished."""
-    carried = Carried()
-    ways = {source.video: ""}
+def _switching_forms(
+    source: Container, track: Track, way: str, muxer: Muxer, window: Window
+) -> set[tuple[int, int]]:
+    """The forms of a broadcast's sound, if it has several and the output can have only one.
+
+    Outside a transport stream, AAC states its form once. The other codecs do in every packet.
+    """
+    is_fixed = way != COPY or (track.codec.startswith("aac") and muxer.name != "mpegts")
+    if source.format not in ffmpeg.BROADCAST_FORMATS or not is_fixed:
+        return set()
+    forms = sound_forms(source.path, track.index, window)
+    return forms if len(forms) > 1 else set()
+
+
+def _carry_sound(
+    source: Container, track: Track, way: str, muxer: Muxer, window: Window, carried: Carried
+) -> tuple[str, list[str]]:
+    """The way in that the sound finally takes, and its filters."""
+    filters = ["atrim=start=0"] * (window.start > 0)
+    if forms := _switching_forms(source, track, way, muxer, window):
+        way, layout = muxer.audio, _LAYOUTS.get(max(forms)[0], "5.1")
+        filters.append(f"aformat=channel_layouts={layout}")
+        carried.warnings.append(
+            f"The sound of {track} changes its channels or rate midway, so all of it became"
+            f" {layout} {way.removeprefix('lib')}. --format ts keeps it as it is."
+        )
+    elif way != COPY:
+        carried.warnings.append(_converted(track, way))
+    elif window != WHOLE and _PLAIN_PCM.fullmatch(track.codec):
+        # A packet may last a second. Writing the samples again cuts them exactly, at no loss.
+        return track.codec, filters
+    else:
+        return COPY, []
+    return way, filters + ["aresample=48000"] * way.startswith("pcm_")
+
+
+def _converted(track: Track, way: str) -> str:
+    return f"The container cannot hold {track}, so it became {way.removeprefix('lib')}."
+
+
+def _copied_video(track: Track, window: Window) -> str:
+    late = ", from its next key frame on" * (window.start > 0)
+    return f"Only the first video track was processed; {track} is a copy{late}."
+
+
+def _without_statistics(track: Track, index: int) -> list[str]:
+    stale = filter(_STATISTICS.fullmatch, track.tags)
+    return [word for tag in stale for word in (f"-metadata:s:{index}", f"{tag}=")]
+
+
+def _ways(source: Container, muxer: Muxer, scratch: Path, carried: Carried) -> dict[Track, str]:
+    ways, unwritable = {source.video: ""}, []
     for track in source.others:
         if _is_rebuilt(track, source, muxer):
             continue
         if way := _way_in(source, track, muxer, scratch / "trial"):
             ways[track] = way
+        elif track.kind == "data" and muxer.is_quicktime and source.format == "mov":
+            unwritable.append(str(track))
         else:
             carried.lost.append(str(track))
+    carried.warnings += left_out("a file that ffmpeg writes", unwritable)
+    return ways
+
+
+def carry(
+    source: Container, muxer: Muxer, scratch: Path, window: Window = WHOLE, video: str = "0:0"
+) -> Carried:
+    """`scratch` is a folder that lasts until the output is finished.
+
+    A `window` that starts late expects the source to be moved so that it starts at 0.
+    """
+    carried = Carried()
+    ways = _ways(source, muxer, scratch, carried)
     # MXF wants its video first, and ffmpeg puts attached files last.
     first = source.video if muxer.name == "mxf" else None
     order = sorted(ways, key=lambda track: (ways[track] == _ATTACH, track != first, track.index))
@@ -142,17 +220,28 @@ def carry(source: Container, muxer: Muxer, scratch: Path) -> Carried:
         if way == _ATTACH:
             carried.options += _attach_cover(source, track, index, scratch)
             continue
-        origin = "0:0" if track == source.video else f"1:{track.index}"
+        origin = video if track == source.video else f"1:{track.index}"
+        if track.kind == "subtitle" and window != WHOLE:
+            origin = f"2:{track.index}"
+            carried.subtitles.append(track)
+            if window.start > 0 and track.codec not in _TEXT_SUBTITLES:
+                carried.warnings.append(f"What {track} shows at the very start may be missing.")
         carried.options += ["-map", origin, f"-map_metadata:s:{index}", f"1:s:{track.index}"]
+        filters: list[str] = []
+        if track.kind == "audio":
+            way, filters = _carry_sound(source, track, way, muxer, window, carried)
+        elif way not in ("", COPY):
+            carried.warnings.append(_converted(track, way))
+        if way != COPY or window != WHOLE:
+            carried.options += _without_statistics(track, index)
         if track == source.video:
             carried.video_index = index
             carried.options += [f"-disposition:{index}", "+".join(track.dispositions) or "0"]
             continue
-        carried.options += _codec_options(index, way)
-        if way != COPY:
-            name = way.removeprefix("lib")
-            carried.warnings.append(f"The container cannot hold {track}, so it became {name}.")
-        elif track.kind == "video":
-            carried.warnings.append(f"Only the first video track was processed; {track} is a copy.")
+        carried.options += _codec_options(index, way, *filters)
+        if window.start > 0 and track.kind not in ("cover", "attachment"):
+            carried.options += [f"-copypriorss:{index}", "0"]
+        if track.kind == "video":
+            carried.warnings.append(_copied_video(track, window))
     _carry_tags(source, muxer, any(track.kind == "cover" for track in ways), carried)
     return carried
