@@ -266,6 +266,25 @@ def test_a_wrong_join_never_replaces_the_original(cli, monkeypatch):
     assert contents(Path()) == {"a.mp4": original}
 
 
+def test_a_part_that_vanishes_is_not_taken_for_the_end(cli, monkeypatch):
+    adopt = Encoder.adopt
+
+    def without_the_last(encoder, parts):
+        parts[-1].path.unlink()
+        adopt(encoder, parts)
+
+    monkeypatch.setattr(Encoder, "adopt", without_the_last)
+    run = cli(*TEMPORAL, noisy(), "b.mp4")
+    assert (run.status, Path("b.mp4").exists()) == (1, False), run.stderr
+
+
+def test_a_muxer_that_grumbles_has_not_failed(cli):
+    """That of program streams does, about frames too large for a DVD player's buffer."""
+    source = make_clip(Path("a.mkv"), "-vf noise=alls=90:allf=t -c:v ffv1", "320x240", seconds=1)
+    assert cli("video", *UNCHANGED, source, "b.vob").status == 0
+    assert len(see(Path("b.vob")).times) == 25
+
+
 def test_damage_in_a_finished_part_is_remembered(cli, made):
     data = bytearray(noisy(sound="").read_bytes())
     data[len(data) // 8 : len(data) // 8 + 900] = bytes(900)

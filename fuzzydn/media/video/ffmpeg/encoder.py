@@ -16,7 +16,7 @@ from fuzzydn.media.video.ffmpeg import process as ffmpeg
 from fuzzydn.media.video.ffmpeg import transport
 from fuzzydn.media.video.ffmpeg.choice import choose, encoder_options, stored_clip
 from fuzzydn.media.video.ffmpeg.muxing import Muxing
-from fuzzydn.media.video.ffmpeg.survey import film_rate
+from fuzzydn.media.video.ffmpeg.survey import count_packets, film_rate
 from fuzzydn.media.video.losses import has_unusual_colour, left_out
 from fuzzydn.media.video.pixels import Pixels
 from fuzzydn.media.video.streams import write_all
@@ -268,8 +268,14 @@ class Encoder(FrameFeed):
             video["tag"] = tag
         arguments = self._muxing.arguments(self._path, joined, video, first_time, self._phase)
         self._process = process = ffmpeg.Ffmpeg(arguments, fed=True, folder=listing.parent)
-        if process.wait() or process.errors:
+        if process.wait():
             raise self._failure(process)
+        # ffmpeg takes a part that it cannot read for the end. Theora stores no repeated frame.
+        frames = sum(part.frames for part in parts)
+        if self.codec != "theora" and (found := count_packets(self._path)) < frames:
+            raise FuzzydnError(
+                f"Joining its parts gave {found:,} frames, not {frames:,}. Check the disk."
+            )
 
     def close(self) -> None:
         super().close()

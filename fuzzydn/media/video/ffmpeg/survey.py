@@ -51,10 +51,18 @@ def count_frames(path: Path) -> tuple[int, list[str]]:
     return sum(1 for _ in _packets(path, options, note)), list(faults)
 
 
+def _video_packets(path: Path) -> Iterator[tuple[int, Fraction, Fraction]]:
+    return _packets(path, "-map 0:V:0 -c copy", lambda line: None)
+
+
+def count_packets(path: Path) -> int:
+    """Of the video, without decoding it."""
+    return sum(1 for _ in _video_packets(path))
+
+
 def video_length(path: Path) -> Fraction:
     """In seconds, for a file that does not state it."""
-    packets = _packets(path, "-map 0:V:0 -c copy", lambda line: None)
-    return sum((end - start for _, start, end in packets), Fraction(0))
+    return sum((end - start for _, start, end in _video_packets(path)), Fraction(0))
 
 
 @lru_cache(1)
@@ -64,7 +72,7 @@ def film_rate(clip: Clip) -> Fraction | None:
     if not source or source.video.codec != "mpeg2video" or clip.rate != _NTSC_RATE:
         return None
     lag, is_repeated = Fraction(0), False
-    for _, start, end in _packets(source.path, "-map 0:V:0 -c copy", lambda line: None):
+    for _, start, end in _video_packets(source.path):
         lag += (end - start) * _FILM_RATE - 1
         is_repeated |= (end - start) * _FILM_RATE > 1
         if abs(lag) > Fraction(1, 2):
