@@ -20,7 +20,7 @@ def _options() -> argparse.Namespace:
         description="Measure fuzzydn beside its peers. Run it on an otherwise idle Linux machine.",
         epilog="Exit status: 0 every target met, 1 a target missed or a part failed.",
     )
-    parser.add_argument("data", type=Path, help="holds classic/, kodak/, camera/ and video/")
+    parser.add_argument("data", type=Path, help="holds the folders that docs/benchmarks.md lists")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
     parser.add_argument("--rows", nargs="+", default=[], help="print only these paper_rows files")
     parser.add_argument("--quick", action="store_true", help="tiny inputs, to see that it runs")

@@ -10,7 +10,17 @@ from pathlib import Path
 from benchmarks.section import Section, link
 
 PARTS = (
-    *("quality", "peers", "speed", "video", "hd-video", "folders"),
+    *(
+        "real-noise",
+        "quality",
+        "harm",
+        "photometry",
+        "peers",
+        "speed",
+        "video",
+        "hd-video",
+        "folders",
+    ),
     *("scaling", "thumbnails", "memory", "start-up", "papers"),
 )
 _SECTION = re.compile(r"<!-- part: (\S+) -->\n(.*?)(?=\n<!-- part: |\Z)", re.DOTALL)
@@ -20,7 +30,8 @@ Every figure here is written by one command, which runs fuzzydn and its peers on
 and the same cores. Go by the ratios, since seconds depend on the machine.
 [Paper against product](papers.md) comes from the same command.
 
-`auto` was tuned on these same pictures and clips, so expect somewhat less on your own.
+No network was [trained](training.md) on these pictures and clips. But they guided the design of
+`auto` and of its training, so expect somewhat less on your own.
 
 ```text
 pip install '.[benchmark]'
@@ -37,6 +48,10 @@ material, which is not part of this project:
 | `kodak/` | 12 PNG crops of 500 x 500 from Kodak's lossless suite, as in cszn/FFDNet |
 | `camera/noisy/`, `camera/clean/` | 10 PNG pairs: a high-ISO shot, and the mean of many \
 (Nam et al., CVPR 2016, as cropped in csjunxu/MCWNNM-ICCV2017) |
+| `camera-jpeg/`, likewise | 23 pairs from the PolyU set (Xu et al., 2018) |
+| `phone/`, likewise | 80 pairs from the SIDD validation set (Abdelhamed et al., CVPR 2018) |
+| `microscope/`, likewise | 12 pairs from the FMD set (Zhang et al., CVPR 2019) |
+| `clean/` | pictures 9 and 16 of the McMaster set (Zhang et al., 2011) |
 | `classic/` | the papers' pictures, from USC-SIPI and other standard sets, under the names in \
 `benchmarks/paper_rows/` |
 | `video/` | `street.mkv` from OpenCV's samples; `carphone.mp4`, `bikes.mp4` and the Blender \

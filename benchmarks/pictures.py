@@ -21,6 +21,7 @@ from fuzzydn.methods.recipe import make_recipe
 Image = NDArray[Any]
 
 IMPULSES, GRAIN = "random:5%", "gaussian:20"
+EFFORTS = ("fast", "balanced", "best")
 JPEG_QUALITY = 95
 
 

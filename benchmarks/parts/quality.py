@@ -8,6 +8,7 @@ import numpy as np
 import fuzzydn
 from benchmarks.bench import Bench
 from benchmarks.pictures import (
+    EFFORTS,
     Image,
     centre,
     denoised,
@@ -20,12 +21,11 @@ from benchmarks.pictures import (
 from benchmarks.section import Section, Target, table
 from fuzzydn.methods.registry import find_method, method_names
 
-EFFORTS = ("fast", "balanced", "best")
 SCREENING_SIDE, FINALISTS = 128, 3
 STANDS_OUT, GONE = 50, 25
-IMPULSE_GAP, GRAIN_GAP = 1.0, 0.5
-CAMERA = "real camera noise"
-CAMERA_BALANCED = 36.8
+IMPULSE_GAP = 1.0
+GAUSSIAN_GOALS = {"gaussian:10": 36.08, "gaussian:25": 31.1, "gaussian:50": 27.7}
+"""Of the default, in dB."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,9 @@ CASES = (
     Case("random-pixel:30%", 33.9),
     Case("gaussian:10+random:10%", 34.2),
     Case("gaussian:20+random:20%", 29.3),
-    Case("gaussian:10", 36.0),
-    Case("gaussian:25", 31.1),
-    Case("gaussian:50", 27.5),
-    Case(CAMERA, 37.3),
+    Case("gaussian:10", 36.6),
+    Case("gaussian:25", 31.8),
+    Case("gaussian:50", 28.5),
     *map(Case, ("poisson:1", "speckle:20%", "alpha-stable:0.5", "alpha-stable:0.9")),
     *(Case(f"random:{density}%", grey=True) for density in (5, 20, 40, 60)),
     *(Case(noise, grey=True) for noise in ("salt-pepper:30%", "gaussian:25", "alpha-stable:0.5")),
@@ -85,13 +84,10 @@ def _best_other(case: Case, clean: list[Image], noisy: list[Image]) -> tuple[lis
 
 def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
     rows = []
-    gaps: dict[bool, list[tuple[float, str]]] = {True: [], False: []}
+    gaps = []
     for case in bench.size(CASES, CASES[2::9]):
-        if case.noise == CAMERA:
-            clean, noisy = picture_set(bench, "camera/clean"), picture_set(bench, "camera/noisy")
-        else:
-            clean = [grey(image) if case.grey else image for image in kodak]
-            noisy = with_noise(clean, case.noise)
+        clean = [grey(image) if case.grey else image for image in kodak]
+        noisy = with_noise(clean, case.noise)
         own = {e: scores(clean, denoised(noisy, "auto", {"effort": e})) for e in EFFORTS}
         rival, name = _best_other(case, clean, noisy)
         fast, balanced, best, other = map(fmean, (*own.values(), rival))
@@ -102,26 +98,17 @@ def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
         section.targets.append(
             Target(f"`best`, {case.name}", best, "at least", goal, "dB", listed=False)
         )
-        if case.noise == CAMERA:
-            section.targets.append(
-                Target(
-                    f"`balanced`, {CAMERA}",
-                    balanced,
-                    "at least",
-                    CAMERA_BALANCED,
-                    "dB",
-                    listed=False,
-                )
-            )
-        gaps[case.has_impulses].append((best - balanced, case.name))
+        if floor := GAUSSIAN_GOALS.get(case.name):
+            name = f"`balanced`, {case.name}"
+            section.targets.append(Target(name, balanced, "at least", floor, "dB", listed=False))
+        if case.has_impulses:
+            gaps.append((best - balanced, case.name))
     headings = ["noise", "noisy", *EFFORTS, "best other", "which", "default's least lead"]
     section.blocks.append(table(headings, rows))
-    for impulses, kind, goal in ((True, "impulses", IMPULSE_GAP), (False, "grain", GRAIN_GAP)):
-        gap, worst = max(gaps[impulses])
-        name = f"`balanced` below `best` on {kind}"
-        section.targets.append(
-            Target(name, gap, "at most", goal, "dB", f"worst: {worst}", listed=False)
-        )
+    (gap, worst), name = max(gaps), "`balanced` below `best` on impulses"
+    section.targets.append(
+        Target(name, gap, "at most", IMPULSE_GAP, "dB", f"worst: {worst}", listed=False)
+    )
 
 
 def _sparse_impulses(kodak: list[Image], noise: str) -> Target:
@@ -133,16 +120,6 @@ def _sparse_impulses(kodak: list[Image], noise: str) -> Target:
     gone = np.concatenate(errors) < GONE
     name = f"impulses gone at {noise}"
     return Target(name, 100 * float(gone.mean()), "at least", 90, "%", f"{gone.size} impulses")
-
-
-def _clean_pictures(kodak: list[Image]) -> list[Target]:
-    distances = scores(kodak, denoised(kodak, "auto"))
-    same = f"{np.isinf(distances).sum()} of {len(kodak)} come back unchanged"
-    close = 100 * fmean(distance >= 45 for distance in distances)
-    return [
-        Target("clean pictures: the most changed", min(distances), "at least", 38, "dB", same),
-        Target("clean pictures at 45 dB or more", close, "at least", 75, "%", listed=False),
-    ]
 
 
 def _inspection(kodak: list[Image], field: str, truths: dict[str, float]) -> Target:
@@ -162,7 +139,7 @@ def run(bench: Bench) -> Section:
     kodak = picture_set(bench, "kodak")
     section = Section("Quality of auto")
     section.blocks.append(
-        "Mean PSNR in dB over `kodak/` (real camera noise: `camera/`), at each `--effort`. `auto`"
+        "Mean PSNR in dB over `kodak/`, at each `--effort`. `auto`"
         " is told nothing; the other methods are told the true sigma of Gaussian noise. All of them"
         f" are tried on {SCREENING_SIDE}-pixel crops, and the best {FINALISTS} on the whole"
         " pictures. The last column is the default against that method on the picture where it"
@@ -173,7 +150,6 @@ def run(bench: Bench) -> Section:
     _add_cases(bench, kodak, section)
     for density in ("0.01%", "0.1%", "1%"):
         section.targets.append(_sparse_impulses(kodak, f"random:{density}"))
-    section.targets += _clean_pictures(kodak)
     sigmas = {f"gaussian:{sigma}": float(sigma) for sigma in (10, 25, 50)}
     densities = {f"{k}:{p}%": p / 100 for k in ("random", "salt-pepper") for p in (1, 10, 50)}
     section.targets.append(_inspection(kodak, "sigma", sigmas))

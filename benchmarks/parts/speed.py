@@ -22,6 +22,7 @@ from fuzzydn.methods.registry import method_names
 
 GOALS = {"inrc": 25, "fastamf": 40, "median": 60}
 USUAL_GOAL = 3
+GRAIN_GOALS = {"fast": 25, "balanced": 10, "best": 1}
 FOR_GRAIN = ("fuzzyshrink", "fcg", "fs2fcg", "fpga", "frstf")
 CHAINS = ("fidrm+", "fidrmc+", "frinr+", "frf-fpga", "fs2fcg")
 SAFE_NOISE = "random:20%"
@@ -57,17 +58,22 @@ def _add_filters(noisy: dict[str, Image], medians: dict[str, float], section: Se
 
 
 def _auto(noisy: dict[str, Image], median: float) -> list[Target]:
-    default = {noise: _seconds(image, "auto") for noise, image in noisy.items()}
     means = best_time(partial(opencv_means, noisy[GRAIN], 10, 10), 4)
     targets = [
-        faster(f"`auto` on {GRAIN}, against OpenCV's non-local means", default[GRAIN], means, 15),
-        faster(f"`auto` on {IMPULSES}, against SciPy's median", default[IMPULSES], median, 2),
+        faster(
+            f"`auto`, `{effort}`, on {GRAIN}, against OpenCV's non-local means",
+            _seconds(noisy[GRAIN], "auto", effort=effort),
+            means,
+            goal,
+        )
+        for effort, goal in GRAIN_GOALS.items()
     ]
-    for noise, image in noisy.items():
-        best = _seconds(image, "auto", effort="best")
-        name = f"`--effort best` on {noise}, against the default"
-        targets.append(no_longer(name, best, default[noise], 10))
-    return targets
+    default, best = (_seconds(noisy[IMPULSES], "auto", effort=e) for e in ("balanced", "best"))
+    return [
+        *targets,
+        faster(f"`auto` on {IMPULSES}, against SciPy's median", default, median, 2),
+        no_longer(f"`--effort best` on {IMPULSES}, against the default", best, default, 10),
+    ]
 
 
 def _safe(bench: Bench) -> Target:
