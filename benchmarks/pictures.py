@@ -31,9 +31,10 @@ def centre(image: Image, side: int) -> Image:
 
 
 def picture_set(bench: Bench, folder: str) -> list[Image]:
-    images = [iio.imread(path) for path in sorted((bench.data / folder).glob("*.png"))]
+    paths = sorted((bench.data / folder).glob("*"))
+    images = [iio.imread(path) for path in paths if path.suffix in (".png", ".jpg")]
     if not images:
-        raise FileNotFoundError(f"no PNG files in {bench.data / folder}")
+        raise FileNotFoundError(f"no PNG or JPEG files in {bench.data / folder}")
     return [centre(image, 96) for image in images[:2]] if bench.quick else images
 
 

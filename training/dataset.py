@@ -1,18 +1,18 @@
 """Simulated examples on disk, in shards that are made once and then mapped into memory."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from training.simulation.basics import SIDE as SCENE_SIDE
 from training.simulation.basics import chance
-from training.simulation.examples import make_example
-from training.simulation.scenes import Photographs
+from training.simulation.examples import Example
 
 SIDE = 256
 LABELS = np.dtype(
@@ -33,7 +33,7 @@ def save_whole(path: Path, array: NDArray[Any]) -> None:
 
 
 def simulate_shard(
-    folder: Path, shard: int, count: int, photographs: Photographs, seed: int
+    folder: Path, shard: int, count: int, make: Callable[[Generator], Example], seed: int
 ) -> None:
     """Its labels are written last, and mark it as finished."""
     pairs_path, labels_path = _paths(folder, shard)
@@ -43,7 +43,7 @@ def simulate_shard(
     rng, labels = np.random.default_rng([seed, shard]), np.empty(count, LABELS)
     pairs = np.lib.format.open_memmap(pairs_path, "w+", np.float16, (count, 2, 3, SIDE, SIDE))
     for index in range(count):
-        example = make_example(rng, photographs)
+        example = make(rng)
         # In most real files, a codec's blocks start at the corner.
         top, left = (0, 0) if chance(rng, 0.5) else rng.integers(0, SCENE_SIDE - SIDE, 2)
         channels = example.clean.shape[2]
@@ -58,7 +58,7 @@ def simulate_shard(
 
 @dataclass(frozen=True)
 class Examples:
-    """`pairs[shard][index]` is clean, then noisy, in levels; a grey one fills one plane of three."""
+    """`pairs[shard][index]` is clean, then noisy, in levels. Grey fills one plane of three."""
 
     pairs: list[NDArray[np.float16]]
     labels: NDArray[Any]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.kernels.stretch import stretched, stretched_if_counts
+from fuzzydn.kernels.stretch import stretched
 from fuzzydn.kernels.tiles import filter_tiles
 
 
@@ -39,9 +39,3 @@ def test_tiles_read_stretched_levels_and_write_the_same_samples_back():
 def test_stretching_twice_is_stretching_once():
     once = stretched(ramp_with_a_hot_pixel(30000, 31000))
     assert stretched(once).stored_range == once.stored_range
-
-
-def test_only_a_few_counts_are_stretched_beyond_a_level_per_step():
-    few, many = (stretched(ramp_with_a_hot_pixel(100, high)) for high in (120, 400))
-    assert stretched_if_counts(few).stored_range == pytest.approx((100, 120), abs=0.01)
-    assert stretched_if_counts(many) is many

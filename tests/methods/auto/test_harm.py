@@ -39,9 +39,6 @@ def test_texture_is_not_grain(name):
     assert np.array_equal(denoise(texture), texture)
 
 
-WOOD_GRAIN = ("coffee", 0, 3)
-
-
 def small_part(name, row, column):
     return photograph(name)[64 * row :, 64 * column :][:64, :64]
 
@@ -51,14 +48,7 @@ def test_small_parts_of_a_clean_photograph_are_left_alone(name):
     rows, columns = (side // 64 for side in photograph(name).shape[:2])
     for row, column in np.ndindex(rows, columns):
         part = small_part(name, row, column)
-        least = 34.5 if (name, row, column) == WOOD_GRAIN else 50
-        assert psnr(part, denoise(part)) > least, (row, column)
-
-
-@pytest.mark.xfail(strict=True, reason="With nothing flat beside it, wood passes for coarse grain.")
-def test_a_small_picture_of_wood_is_left_alone():
-    part = small_part(*WOOD_GRAIN)
-    assert psnr(part, denoise(part)) > 50
+        assert psnr(part, denoise(part)) > 50, (row, column)
 
 
 def test_fine_stripes_and_a_halftone_are_not_grain():

@@ -26,10 +26,12 @@ LEAST_FLAT_SHARE = 0.05
 unless they are blown out."""
 RECURRING = 3
 """Dots of one colour: more than chance gives among random levels."""
-EXPECTED_IN_PART = 6
-"""Dots. A part that should have so many is empty by chance once in 400."""
-EMPTY_SHARE = 0.15
-"""Of the ground: so much of it without a dot, and the dots have places of their own."""
+EXPECTED_IN_FRAME = 6
+"""Dots. A frame that should have so many is empty by chance once in 400."""
+BEYOND_CHANCE = 25
+"""Times the mean power of the dots' spectrum. Among a million frequencies, chance reaches 14."""
+IN_STEP = 0.35
+"""The strongest frequency's amplitude, of what it would be with every dot on a crest."""
 FRAME = 0.05
 """Of each side: the margin of a chart, which holds no data."""
 
@@ -58,22 +60,21 @@ def _have_own_colours(dots: Planes, ground: Planes, ends: tuple[float, float]) -
     return bool(np.mean(recurs & is_whole & ~is_extreme) > 0.5)
 
 
-def _spare_a_part(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate: float) -> bool:
-    height, width = is_ground.shape
+def _spare_the_frame(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate: float) -> bool:
     frame = np.ones_like(is_ground)
-    down, across = (max(round(FRAME * extent), 1) for extent in (height, width))
+    down, across = (max(round(FRAME * extent), 1) for extent in is_ground.shape)
     frame[down:-down, across:-across] = False
-    if rate * is_ground[frame].sum() >= EXPECTED_IN_PART and not is_dot[frame].any():
-        return True
-    side = max(round(np.sqrt(2 * EXPECTED_IN_PART / rate)), 2)
+    return bool(rate * is_ground[frame].sum() >= EXPECTED_IN_FRAME and not is_dot[frame].any())
 
-    def by_part(marks: NDArray[np.bool_]) -> NDArray[np.intp]:
-        rows = np.add.reduceat(marks, np.arange(0, height, side), axis=0, dtype=np.intp)
-        return np.add.reduceat(rows, np.arange(0, width, side), axis=1)
 
-    ground = by_part(is_ground)
-    is_empty = (rate * ground >= EXPECTED_IN_PART) & (by_part(is_dot) == 0)
-    return bool(ground[is_empty].sum() > EMPTY_SHARE * ground.sum())
+def _are_arranged(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_]) -> bool:
+    """Bartlett's spectrum of a point pattern: it peaks for a cloud of dots, and for a screen."""
+    count = np.count_nonzero(is_dot)
+    if count < BEYOND_CHANCE:
+        return False
+    excess = is_dot - np.float32(count / np.count_nonzero(is_ground)) * is_ground
+    peak = float(abs(np.fft.rfft2(excess)).max())
+    return peak**2 > BEYOND_CHANCE * count and peak > IN_STEP * count
 
 
 def _is_drawn(raster: Raster, density: float) -> bool:
@@ -96,7 +97,8 @@ def _is_drawn(raster: Raster, density: float) -> bool:
     is_ground = is_flat & (keys == colours[counts.argmax()])
     # The density allows for impulses that do not show, and leaves out dots such as those of a text.
     rate = min(counts.max() / is_ground.sum(), density / 2)
-    return _spare_a_part(is_dot & is_ground, is_ground, rate)
+    is_dot &= is_ground
+    return _spare_the_frame(is_dot, is_ground, rate) or _are_arranged(is_dot, is_ground)
 
 
 def why_not_impulses(raster: Raster, density: float) -> str | None:

@@ -111,12 +111,7 @@ def _round(
     return new, (counts + prior) / (counts + prior).sum()
 
 
-def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Raster, Impulses]:
-    """The repaired picture, and the impulses with their density as the repair found it."""
-    if impulses.squares:
-        raster = clear_squares(raster)
-    if not impulses.density:
-        return raster, impulses
+def _repair_samples(raster: Raster, impulses: Impulses, effort: str) -> tuple[Raster, float]:
     channels = raster.channels
     source = _Source(raster, impulses, plausibility_map(raster, impulses))
     drawing = source.plausibility is not None
@@ -134,6 +129,13 @@ def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
             raster, effort, number / (rounds - 1), impulses, variance, drawing
         )
         state, prior = _round(source, state, _with_density(prior, density), fit, model)
-    restore_stars(raster, state.restored, impulses.density)
     found = _density(prior) if impulses.density > LEAST_LEARNED else impulses.density
-    return state.restored, replace(impulses, density=min(found, most))
+    return state.restored, min(found, most)
+
+
+def repair_impulses(raster: Raster, impulses: Impulses, effort: str) -> tuple[Raster, Impulses]:
+    """The repaired picture, and the impulses with their density as the repair found it."""
+    filled = clear_squares(raster) if impulses.squares else raster
+    repaired, found = _repair_samples(filled, impulses, effort) if impulses.density else (filled, 0)
+    restore_stars(raster, filled, repaired, impulses.density)
+    return repaired, replace(impulses, density=found)

@@ -2,7 +2,8 @@
 
 A sample's *spread* is the light of its two neighbours, along the axis where that is less, as a
 share of its own. Nowhere in a star is it less than at the peak, and in a hot pixel it is 0. The
-stars that the repair touched show how small it can be in this picture.
+stars that the repair touched show how small it can be in this picture. A star between four pixels
+looks like a clump of 2 x 2, and gives the square of that share to the pixels around them.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,7 @@ MOST_DENSITY = 0.02
 LEAST_CHANGE = 0.01
 """Levels. Less is rounding."""
 LEAST_SPREAD = 0.04
-"""That of a star 0.93 pixels wide at half its height. A sharper one cannot be told from a defect."""
+"""That of a star 0.93 pixels wide at half its height. A sharper one looks just like a defect."""
 LEAST_STARS = 3
 SURE = 4
 """Deviations of the sky by which a star's neighbours must be lit, for it to measure the spread."""
@@ -38,13 +39,13 @@ class _Touched(NamedTuple):
     """Samples that the repair changed, and that stand above a clear sky, with their light."""
 
     places: NDArray[np.intp]
-    own: NDArray[np.float32]
+    spread: NDArray[np.float32]
     beside: NDArray[np.float32]
     sky_noise: NDArray[np.float32]
     is_peak: NDArray[np.bool_]
 
 
-def _touched(tile: Tile, before: Raster, after: Raster) -> _Touched:
+def _touched(tile: Tile, before: Raster, filled: Raster, after: Raster) -> _Touched:
     planes = tile.read(before)
     c, y, x = np.nonzero(tile.core(abs(planes - tile.read(after))) > LEAST_CHANGE)
 
@@ -57,18 +58,23 @@ def _touched(tile: Tile, before: Raster, after: Raster) -> _Touched:
     height = at(*_NEAR).max(axis=1, initial=-np.inf) - sky
     lit = (own > 0) & (upper - lower < CLEAR_SKY * height + 2 * before.step)
     places = np.stack([y + tile.top, x + tile.left, c], axis=1)
-    beside = np.minimum(up + down, left + right) / 2
-    figures = places, own, beside, (upper - lower) / 2, own == height
+    in_clump = (before.samples[tuple(places.T)] != filled.samples[tuple(places.T)])
+    outside = (np.minimum(up, down) + np.minimum(left, right)) / 2
+    beside = np.where(in_clump, outside, np.minimum(up + down, left + right) / 2)
+    share = beside.clip(0) / np.where(lit, own, 1)
+    spread = np.where(in_clump, np.sqrt(TOLERANCE * share), share)
+    figures = places, spread, beside, (upper - lower) / 2, own == height
     return _Touched(*(figure[lit] for figure in figures))
 
 
-def restore_stars(before: Raster, after: Raster, density: float) -> None:
-    """Copies stars from `before` into `after`, its repaired form."""
+def restore_stars(before: Raster, filled: Raster, after: Raster, density: float) -> None:
+    """Copies stars from `before` into `after`, its repaired form. In `filled`, only the clumps
+    were repaired."""
     if density > MOST_DENSITY:
         return
-    parts = for_each_tile(before, REACH, lambda tile: _touched(tile, before, after))
+    parts = for_each_tile(before, REACH, lambda tile: _touched(tile, before, filled, after))
     touched = _Touched(*map(np.concatenate, zip(*parts, strict=True)))
-    spread = touched.beside / touched.own
+    spread = touched.spread
     is_star = touched.is_peak & (spread > LEAST_SPREAD)
     is_star &= touched.beside > SURE * np.maximum(touched.sky_noise, before.step / 2)
     if is_star.sum() >= LEAST_STARS:

@@ -2,19 +2,15 @@
 
 import numpy as np
 import pytest
-from fuzzydn.methods.auto.estimate.noise_curve import KNOTS
-from fuzzydn.methods.auto.shrink.clipping import clipped_moments
-from fuzzydn.methods.auto.shrink.variance_map import variance_map
 from scipy.fft import dctn, idctn
-from scipy.ndimage import uniform_filter
 
+from fuzzydn.kernels.tiles import Tile
+from fuzzydn.methods.auto.shrink import bias, groups, matching
 from fuzzydn.methods.auto.shrink import blocks as shrink
-from fuzzydn.methods.auto.shrink import groups, matching
 from tests.methods.auto.scenes import planes
 
 WINDOW = np.outer(shrink.WINDOW, shrink.WINDOW)
-WHITE = np.ones((8, 8))
-UNIFORM = np.full((1, 1), 100, np.float32)
+PRECISIONS = np.full((1, 1, 64), 1 / 100, np.float32)
 
 
 def beside(energy):
@@ -26,20 +22,25 @@ def beside(energy):
 @pytest.mark.parametrize("piloted", [False, True])
 def test_shrinkage(piloted):
     noisy, pilot = planes(2, 32)
-    rule, lattice = shrink.Rule(5, 20, 1), shrink.Lattice(4, (0, -1, 2, -1, -1, 1, -1, 3))
+    cells = np.random.default_rng(0).uniform(0.002, 0.03, (4, 4, 128)).astype(np.float32)
+    lattice = shrink.Lattice(4, (0, -1, 2, -1, -1, 1, -1, 3))
     sums, weights = np.zeros((2, 32, 32))
     for y, x in np.ndindex(25, 25):
         if x % 4 == lattice.starts[y % 8]:
             block = np.s_[y : y + 8, x : x + 8]
-            energy = dctn((pilot if piloted else noisy)[block], norm="ortho") ** 2 / 100
-            energy += beside(np.minimum(energy, shrink.NEIGHBOUR_CAP)) / 4
-            gain = energy / (energy + 5) if piloted else 1 - np.clip((20 - energy) / 15, 0, 1) ** 2
+            precision, expected = cells[(y + 4) // 8, (x + 4) // 8].reshape(2, 8, 8).swapaxes(1, 2)
+            energy = dctn((pilot if piloted else noisy)[block], norm="ortho") ** 2 * precision
+            if piloted:
+                gain = (energy + expected) / (energy + expected + 1)
+            else:
+                energy += 0.3 * beside(np.minimum(energy, 16))
+                gain = 1 - np.clip((22 - energy) / 16.5, 0, 1) ** 2
             gain[0, 0] = 1
             weight = WINDOW / (gain**2).sum()
             sums[block] += weight * idctn(gain * dctn(noisy[block], norm="ortho"), norm="ortho")
             weights[block] += weight
     out = np.empty_like(noisy)
-    shrink.shrink(noisy, pilot if piloted else None, UNIFORM, WHITE, rule, lattice, 0, out)
+    shrink.shrink(noisy, pilot if piloted else None, shrink.Ramps(cells, 0, 0, 0), lattice, 0, out)
     np.testing.assert_allclose(out[8:-8, 8:-8], sums[8:-8, 8:-8] / weights[8:-8, 8:-8], atol=0.01)
 
 
@@ -74,19 +75,15 @@ def test_group_shrinkage():
             sums[block] += WINDOW * member / (gain**2).sum()
             weights[block] += WINDOW / (gain**2).sum()
     out, core = np.empty_like(noisy), np.s_[rim:-rim, rim:-rim]
-    groups.shrink_groups(noisy, pilot, UNIFORM, WHITE, matches, rim, out)
+    groups.shrink_groups(noisy, pilot, shrink.Ramps(PRECISIONS, 0, 0, 0), matches, rim, out)
     np.testing.assert_allclose(out[core], sums[core] / weights[core], atol=0.01)
 
 
-def test_the_variance_map_follows_each_blocks_mean():
-    image, curve = planes(1, 32), 5 + np.sqrt(KNOTS)
-    expected = np.interp(uniform_filter(image[0], 8), KNOTS, curve)
-    np.testing.assert_allclose(variance_map(image, curve)[:6, :24], expected[4:28:4, 4:28], 1e-4)
-
-
-def test_clipped_moments_match_a_simulation():
-    levels, means, lost = clipped_moments((0, 255), (40, 40))
-    noise = np.random.default_rng(0).normal(0, 40, 200_000)
-    for k in (0, 100, 500, 1000):
-        clipped = np.clip(levels[k] + noise, 0, 255)
-        assert (means[k], 1600 - lost[k]) == pytest.approx((clipped.mean(), clipped.var()), 0.02)
+def test_the_mean_of_clipped_noise_is_brought_back_to_its_level():
+    levels = np.array([5, 15, 40, 80, 128, 200, 240, 250])
+    noise = np.random.default_rng(0).normal(0, 40, (200_000, 1))
+    means = np.clip(levels + noise, 0, 255).mean(axis=0)
+    plane = np.tile(means.astype(np.float32), (1, 8, 1))
+    bias.undo_bias(plane, Tile(0, 0, 8, 8, 0), bias.clipping_terms(40), 40, np.ones(1, "f4"))
+    assert abs(means - levels).max() > 13
+    np.testing.assert_allclose(plane[0, 0], levels, atol=1.5)
