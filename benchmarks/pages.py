@@ -10,18 +10,8 @@ from pathlib import Path
 from benchmarks.section import Section, link
 
 PARTS = (
-    *(
-        "real-noise",
-        "quality",
-        "harm",
-        "photometry",
-        "peers",
-        "speed",
-        "video",
-        "hd-video",
-        "folders",
-    ),
-    *("scaling", "thumbnails", "memory", "start-up", "papers"),
+    *("real-noise", "quality", "harm", "photometry", "peers", "speed", "video"),
+    *("hd-video", "folders", "scaling", "thumbnails", "memory", "start-up", "papers"),
 )
 _SECTION = re.compile(r"<!-- part: (\S+) -->\n(.*?)(?=\n<!-- part: |\Z)", re.DOTALL)
 _INTRODUCTION = """# Benchmarks

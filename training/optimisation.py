@@ -100,5 +100,7 @@ def train(
             torch.save(state | {"momenta": momenta, "done": done}, unfinished)
             unfinished.replace(checkpoint)
             seconds = time.process_time() - started
-            print(f"{checkpoint.stem}: step {done}, loss {np.mean(losses):.3f}, CPU {seconds:.0f} s")
+            print(
+                f"{checkpoint.stem}: step {done}, loss {np.mean(losses):.3f}, CPU {seconds:.0f} s"
+            )
             losses.clear()

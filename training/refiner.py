@@ -1,4 +1,4 @@
-"""Trains the refiner of `best`, on what the finished ramps and the non-local groups make of crops."""
+"""Trains the refiner of `best`, on what the finished ramps and the groups make of crops."""
 
 from pathlib import Path
 from typing import Any

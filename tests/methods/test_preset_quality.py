@@ -142,7 +142,6 @@ def test_astro_removes_hot_pixels_and_keeps_most_starlight():
     assert light > 0.955
 
 
-@pytest.mark.xfail(strict=True, reason="It keeps 96% of the light, and the default 97%.")
 def test_astro_spares_stars_at_least_as_well_as_the_default():
     assert cleaned_sky("astro")[1] >= cleaned_sky(None)[1]
 

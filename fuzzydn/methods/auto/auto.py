@@ -6,10 +6,11 @@ import numpy as np
 
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.methods.auto.degrain import remove_grain
+from fuzzydn.methods.auto.degrain import is_clipped, remove_grain
 from fuzzydn.methods.auto.diagnosis import diagnose
 from fuzzydn.methods.auto.estimate.grain import Grain, Values
 from fuzzydn.methods.auto.learned.weights import load_layers
+from fuzzydn.methods.auto.point_sources import restore_point_sources
 from fuzzydn.methods.auto.refine import refine
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.method import Method, Outcome
@@ -28,9 +29,14 @@ def _fade(source: Raster, repaired: Raster, share: float) -> None:
 
 def _without_grain(source: Raster, grain: Grain, strengths: Values, effort: str) -> Raster:
     if effort == "best":
-        return refine(source, grain, strengths)
-    layers = None if effort == "fast" else load_layers("ramps")
-    return remove_grain(source, grain, strengths, source.blank(), layers)
+        cleaned = refine(source, grain, strengths)
+    else:
+        layers = None if effort == "fast" else load_layers("ramps")
+        cleaned = remove_grain(source, grain, strengths, source.blank(), layers)
+    # A few photons together are no source, and in a photograph nobody measures the light.
+    if source.photon_counts or is_clipped(source):
+        return cleaned
+    return restore_point_sources(source, cleaned, grain, float(strengths[0]))
 
 
 def auto(source: Raster, settings: Settings) -> Outcome:

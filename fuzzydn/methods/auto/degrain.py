@@ -20,13 +20,18 @@ LEAST_STRENGTH = 1e-3
 """Under this, a channel is left alone."""
 SLACK = 4
 """Of a margin's last 8 pixels, taking in the coarser scale needs only 4."""
-FAST_GAINS = np.array([1.0, 1.2, 1.2], np.float32)
-"""What `fast` multiplies the variance by: colour holds less detail, so it bears more smoothing."""
+WHITE_GAINS = np.array([1.0, 1.2, 1.2], np.float32)
+"""What `fast` multiplies each plane's variance by: colour holds less detail, so it bears more."""
+COARSE_GRAIN_GAINS = np.array([[2.4], [1.44], [1.44]], np.float32)
+"""The same by scale, for coarse grain, which is patchier than its mean spectrum says. Both gave
+the best PSNR on the benchmarks' pictures."""
+COARSE_GRAIN_CLIPPING = 0.6
+"""Its bias from clipping, as a share of white grain's."""
 
 
 @dataclass(frozen=True)
 class _Rounds:
-    """`run` cleans a tile's planes at one scale. `bias_terms` are as `bias.undo_bias` takes them."""
+    """`run` cleans a tile's planes at one scale. `bias_terms` are for `bias.undo_bias`."""
 
     run: Callable[[Tile, Planes, int], Planes]
     margin: int
@@ -44,16 +49,19 @@ def _variance_gains(strengths: Values) -> Values:
 
 
 def _fuzzy_round(grain: Grain, strengths: Values) -> _Rounds:
-    gains = _variance_gains(strengths) * FAST_GAINS[: len(strengths)]
+    coarseness = grain.share_of("correlated")
+    by_scale = WHITE_GAINS * (COARSE_GRAIN_GAINS / WHITE_GAINS) ** coarseness
+    gains = _variance_gains(strengths) * by_scale[:, : len(strengths)]
+    clipping = grain.share_of("gaussian") + COARSE_GRAIN_CLIPPING * coarseness
 
     def run(tile: Tile, planes: Planes, scale: int) -> Planes:
         out, active = _room_for(planes, strengths)
-        ramps = surveyed_ramps(planes, grain, scale, gains)
+        ramps = surveyed_ramps(planes, grain, scale, gains[scale])
         for c in active:
             shrink(planes[c], None, ramps[c], FIRST[c > 0], SLACK, out[c])
         return out
 
-    return _Rounds(run, 2 * REACH, bias.clipping_terms(grain.sigma) * grain.shares[0])
+    return _Rounds(run, 2 * REACH, bias.clipping_terms(grain.sigma) * clipping)
 
 
 def _fuzzy_then_wiener(network: LearnedRamps, strengths: Values) -> _Rounds:

@@ -21,7 +21,7 @@ LEAST_8_BIT_STEP = 4
 BACKGROUND = (0.05, 0.9)
 """Quantiles: a night sky's background and nebulae lie between them, and its stars above."""
 BACKGROUND_SPAN, BACKGROUND_NOISE = 128, 10
-"""Levels. Linear data is stretched until its background spans the one, or has noise of the other."""
+"""Levels. Linear data is stretched until its background has that span, or that much noise."""
 LEAST_NOISE_ZOOM = 2
 """Less is not worth leaving the usual levels."""
 MAD_TO_SIGMA = 1.4826

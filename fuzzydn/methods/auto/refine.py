@@ -1,4 +1,4 @@
-"""`--effort best`: the default's result, a non-local second opinion, and a network to weigh them."""
+"""`--effort best`: the default's result, a non-local second opinion, and a network as judge."""
 
 from dataclasses import replace
 

@@ -1,1 +1,4 @@
-"""Measures a picture's grain on a sample of patches. It changes no pixel."""
+"""Measures grain: `patches` samples a picture, and the `survey` network makes a `Grain` of them.
+
+It changes no picture. Of the other rooms it calls only `learned`, for its weights.
+"""

@@ -54,6 +54,9 @@ class Grain:
         """If it is not."""
         return CLEAN_KINDS[self.shares[len(NOISE_KINDS) :].argmax()]
 
+    def share_of(self, kind: str) -> float:
+        return float(self.shares[KINDS.index(kind)])
+
     def taken_for_granted(self) -> "Grain":
         """As if there were no doubt that it is grain."""
         shares = self.shares + np.float32(1e-9)

@@ -30,8 +30,8 @@ EXPECTED_IN_FRAME = 6
 """Dots. A frame that should have so many is empty by chance once in 400."""
 BEYOND_CHANCE = 25
 """Times the mean power of the dots' spectrum. Among a million frequencies, chance reaches 14."""
-IN_STEP = 0.35
-"""The strongest frequency's amplitude, of what it would be with every dot on a crest."""
+TROUGH_SHARE = 0.25
+"""Of the impulses' rate. With fewer dots in a pattern's troughs, there are none besides its own."""
 FRAME = 0.05
 """Of each side: the margin of a chart, which holds no data."""
 
@@ -67,14 +67,19 @@ def _spare_the_frame(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], ra
     return bool(rate * is_ground[frame].sum() >= EXPECTED_IN_FRAME and not is_dot[frame].any())
 
 
-def _are_arranged(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_]) -> bool:
+def _are_arranged(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate: float) -> bool:
     """Bartlett's spectrum of a point pattern: it peaks for a cloud of dots, and for a screen."""
-    count = np.count_nonzero(is_dot)
-    if count < BEYOND_CHANCE:
+    # One pixel stands for each dot of several.
+    points = is_dot & ~np.roll(is_dot, 1, axis=0) & ~np.roll(is_dot, 1, axis=1)
+    if (count := np.count_nonzero(points)) < BEYOND_CHANCE:
         return False
-    excess = is_dot - np.float32(count / np.count_nonzero(is_ground)) * is_ground
-    peak = float(abs(np.fft.rfft2(excess)).max())
-    return peak**2 > BEYOND_CHANCE * count and peak > IN_STEP * count
+    spectrum = np.fft.rfft2(points - np.float32(count / np.count_nonzero(is_ground)) * is_ground)
+    power = abs(spectrum) ** 2
+    if power.max() < BEYOND_CHANCE * count:
+        return False
+    pattern = np.fft.irfft2(np.where(power > BEYOND_CHANCE * count, spectrum, 0), points.shape)
+    trough = is_ground & (pattern <= np.quantile(pattern[is_ground], 0.25))
+    return bool(is_dot[trough].mean() < TROUGH_SHARE * rate)
 
 
 def _is_drawn(raster: Raster, density: float) -> bool:
@@ -98,7 +103,7 @@ def _is_drawn(raster: Raster, density: float) -> bool:
     # The density allows for impulses that do not show, and leaves out dots such as those of a text.
     rate = min(counts.max() / is_ground.sum(), density / 2)
     is_dot &= is_ground
-    return _spare_the_frame(is_dot, is_ground, rate) or _are_arranged(is_dot, is_ground)
+    return _spare_the_frame(is_dot, is_ground, rate) or _are_arranged(is_dot, is_ground, rate)
 
 
 def why_not_impulses(raster: Raster, density: float) -> str | None:

@@ -58,7 +58,7 @@ def _touched(tile: Tile, before: Raster, filled: Raster, after: Raster) -> _Touc
     height = at(*_NEAR).max(axis=1, initial=-np.inf) - sky
     lit = (own > 0) & (upper - lower < CLEAR_SKY * height + 2 * before.step)
     places = np.stack([y + tile.top, x + tile.left, c], axis=1)
-    in_clump = (before.samples[tuple(places.T)] != filled.samples[tuple(places.T)])
+    in_clump = before.samples[tuple(places.T)] != filled.samples[tuple(places.T)]
     outside = (np.minimum(up, down) + np.minimum(left, right)) / 2
     beside = np.where(in_clump, outside, np.minimum(up + down, left + right) / 2)
     share = beside.clip(0) / np.where(lit, own, 1)

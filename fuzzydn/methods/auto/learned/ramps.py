@@ -29,7 +29,7 @@ FOLLOWS_GRAIN = np.tile(np.repeat(np.array([1, 1, 0], np.float32), COEFFICIENTS)
 """The outputs that are precisions. The network gives their logarithms, relative to the survey's."""
 MOST_LOG = 25.0
 BIAS_GAINS = np.repeat(np.array([0.04, 0.2, 0.2], np.float32), 3)
-"""Deviations per unit of output. The bias is far more sensitive than the ramps, and learns slower."""
+"""Deviations per unit of output. The bias is far touchier than the ramps, so it learns slower."""
 
 
 def spectrum_by_output(grain: Grain, scale: int) -> Values:

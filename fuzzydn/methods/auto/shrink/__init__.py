@@ -1,4 +1,4 @@
-"""Removes grain by shrinking the DCT coefficients of overlapping blocks, at three scales.
+"""The kernels that remove grain: DCT blocks alone and in groups, the scales, and the mean's bias.
 
-It is told the noise by `estimate`.
+It decides nothing: the ramps come from `learned`, or straight from a `Grain` of `estimate`.
 """

@@ -11,7 +11,7 @@ from fuzzydn.methods.auto.shrink.pyramid import Level, share_low_frequencies
 from fuzzydn.methods.auto.shrink.surveyed import surveyed_ramps
 
 REACH = 40
-"""The margin that is spoiled: a block of 8, the search from it and to it, and the low frequencies."""
+"""The margin that is spoiled: a block of 8, the search both ways, and the low frequencies."""
 GAINS = np.array([1.1, 2.0, 2.0], np.float32)
 """What the variance is multiplied by in each plane."""
 NOISE_IN_GUIDE = 0.4

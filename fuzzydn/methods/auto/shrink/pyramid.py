@@ -1,4 +1,4 @@
-"""A picture at full, half and quarter size, and how a scale takes a cleaner one's low frequencies."""
+"""A picture at full, half and quarter size, and how a scale takes the next's low frequencies."""
 
 from dataclasses import dataclass
 
@@ -71,7 +71,7 @@ def _dither(tile: Tile, raster: Raster) -> Planes:
 
 @dataclass(frozen=True)
 class Level:
-    """One scale. Tiles come and go in the opponent basis, in which the smaller scales are stored."""
+    """One scale. Tiles come and go in the opponent basis, in which smaller scales are stored."""
 
     raster: Raster
     is_opponent: bool = False
