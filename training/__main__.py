@@ -15,13 +15,19 @@ from fuzzydn.kernels.threads import set_jobs, usable_cores
 from fuzzydn.methods.auto.learned.weights import Layers, Weights
 from training.crops import Cropper
 from training.dataset import Examples, simulate_shard
-from training.ramps import train_ramps
+from training.ramps import Ramps, train_ramps
 from training.refiner import make_drafts, train_refiner
+from training.simulation.examples import make_example
+from training.simulation.hard_cases import make_close_call, make_easily_missed
 from training.simulation.scenes import Photographs
 from training.specks import train_specks
-from training.survey import measure, train_survey
+from training.survey import Survey, measure, train_survey
 
-SHARDS, SHARD_SIZE, DRAFTS_PER_SHARD = 20, 1000, 400
+MAKERS = [make_example] * 20 + [make_close_call] * 8 + [make_easily_missed] * 6
+"""One for each shard of examples."""
+SHARDS_BY_PHASE = (20, len(MAKERS))
+"""The survey and the ramps learn from the usual examples, and are then fine-tuned on all."""
+SHARD_SIZE, DRAFT_SHARDS, DRAFTS_PER_SHARD = 1000, 20, 400
 STANDING_ALONE = {"specks": train_specks}
 PARTS = ("grain", *STANDING_ALONE)
 
@@ -82,9 +88,10 @@ def _figures_path(work: Path, shard: int) -> Path:
 def _make_shard(options: argparse.Namespace, shard: int) -> None:
     if not (path := _figures_path(options.work, shard)).exists():
         size = _share(SHARD_SIZE, options.length)
-        simulate_shard(options.work, shard, size, _photographs(options.photographs), options.seed)
+        make = partial(MAKERS[shard], photographs=_photographs(options.photographs))
+        simulate_shard(options.work, shard, size, make, options.seed)
         measure(Examples.open(options.work, [shard]), path)
-        print(f"examples: shard {shard + 1} of {SHARDS}")
+        print(f"examples: shard {shard + 1} of {len(MAKERS)}")
 
 
 def _export(network: nn.Module, path: Path) -> Weights:
@@ -100,24 +107,30 @@ def _export(network: nn.Module, path: Path) -> Weights:
 
 def _train_for_grain(options: argparse.Namespace) -> None:
     work, run = options.work, (options.work, options.seed, options.length)
-    _on_every_core(partial(_make_shard, options), range(SHARDS))
-    examples = Examples.open(work, range(SHARDS))
-    table = np.concatenate([np.load(_figures_path(work, shard)) for shard in range(SHARDS)])
-    survey = train_survey(examples, table, *run)
+    _on_every_core(partial(_make_shard, options), range(len(MAKERS)))
+    torch.manual_seed(options.seed)
+    survey = Survey()
+    torch.manual_seed(options.seed)
+    network = Ramps()
+    for phase, count in enumerate(SHARDS_BY_PHASE):
+        examples = Examples.open(work, range(count))
+        table = np.concatenate([np.load(_figures_path(work, shard)) for shard in range(count)])
+        train_survey(survey, examples, table, phase, run)
+        cropper = Cropper(examples, table, survey)
+        del table
+        train_ramps(network, cropper, phase, run)
     _export(survey, work / "weights" / "survey.npz")
-    cropper = Cropper(examples, table, survey)
-    del table
-    ramps = _export(train_ramps(cropper, *run), work / "weights" / "ramps.npz")
-    drafts = [work / f"drafts-{shard:03}.npy" for shard in range(SHARDS)]
+    ramps = _export(network, work / "weights" / "ramps.npz")
+    drafts = [work / f"drafts-{shard:03}.npy" for shard in range(DRAFT_SHARDS)]
 
     def draft(shard: int) -> None:
         if not drafts[shard].exists():
             count = _share(DRAFTS_PER_SHARD, options.length)
             rng = np.random.default_rng([options.seed, shard, 1])
             make_drafts(cropper, Layers(ramps), count, rng, drafts[shard])
-            print(f"drafts: shard {shard + 1} of {SHARDS}")
+            print(f"drafts: shard {shard + 1} of {DRAFT_SHARDS}")
 
-    _on_every_core(draft, range(SHARDS))
+    _on_every_core(draft, range(DRAFT_SHARDS))
     _export(train_refiner(drafts, *run), work / "weights" / "refiner.npz")
 
 

@@ -1,6 +1,6 @@
 """Trains the network that places the ramps, through the product's own shrinkage."""
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +29,10 @@ from training.shrinkage import MARGIN, Shrinkage
 
 WIDTH = 48
 CROP, BATCH = 128, 10
-SCHEDULE = Schedule(14000, 0.006, 0.002, weight_decay=0.02, most_gradient=3)
+SCHEDULES = (
+    Schedule(14000, 0.006, 0.002, weight_decay=0.02, most_gradient=3),
+    Schedule(6000, 0.003, 0.001, weight_decay=0.02, most_gradient=3),
+)
 FIRST_RAMPS = np.log([[1, 1 / 0.6, 0.03], [1 / 1.2, 1 / 1.2, 0.02], [1 / 1.2, 1 / 1.2, 0.02]])
 """By channel and term. Training begins at a filter that works on white noise."""
 
@@ -152,9 +155,8 @@ def _loss(network: Ramps, cropper: Cropper, rng: Generator) -> Tensor:
     return decibels(network(crops), clean, torch.tensor([len(crop.clean) for crop in crops])).mean()
 
 
-def train_ramps(cropper: Cropper, folder: Path, seed: int, length: float) -> Ramps:
-    torch.manual_seed(seed)
-    network = Ramps().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    schedule, checkpoint = SCHEDULE.scaled(length), folder / "ramps.pt"
-    train(network, lambda rng: _loss(network, cropper, rng), schedule, checkpoint, seed)
-    return network
+def train_ramps(network: Ramps, cropper: Cropper, phase: int, run: tuple[Path, int, float]) -> None:
+    folder, seed, length = run
+    network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    loss, checkpoint = partial(_loss, network, cropper), f"ramps-{phase}.pt"
+    train(network, loss, SCHEDULES[phase].scaled(length), folder / checkpoint, seed + phase)

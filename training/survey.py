@@ -1,6 +1,5 @@
 """Trains the survey: from a picture's patches to its kind, and its noise by frequency and tone."""
 
-from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,8 +30,10 @@ from training.optimisation import Schedule, train
 WIDTH, HEADS, POOLED, SUMMARY_WIDTH = 64, 8, 16, 128
 GRID = SIDE // patches.SIDE
 BATCH = 48
-SCHEDULE = Schedule(8000, 0.012, 0.002, weight_decay=0.05, most_gradient=3)
-FINE_TUNING = Schedule(8000, 0.007, 0.001, weight_decay=0.05, most_gradient=3)
+SCHEDULES = (
+    Schedule(8000, 0.012, 0.002, weight_decay=0.05, most_gradient=3),
+    Schedule(8000, 0.007, 0.001, weight_decay=0.05, most_gradient=3),
+)
 FAINT = (2.0, 2.8)
 """Levels of deviation in the frequencies that the eye sees best, between which grain becomes worth
 removing: every photograph has some."""
@@ -173,20 +174,8 @@ def _loss(network: Survey, labels: Array, table: Array, rng: Generator) -> Tenso
 
 
 def train_survey(
-    examples: Examples, table: Array, folder: Path, seed: int, length: float
-) -> Survey:
-    torch.manual_seed(seed)
-    network = Survey()
-    loss = partial(_loss, network, examples.labels, table)
-    train(network, loss, SCHEDULE.scaled(length), folder / "survey.pt", seed)
-    return network
-
-
-def fine_tune_survey(
-    network: Survey, examples: Examples, table: Array, folder: Path, seed: int, length: float
-) -> Survey:
-    """A copy, trained further on examples with more close calls among them."""
-    network = deepcopy(network)
-    loss = partial(_loss, network, examples.labels, table)
-    train(network, loss, FINE_TUNING.scaled(length), folder / "fine-survey.pt", seed + 1)
-    return network
+    network: Survey, examples: Examples, table: Array, phase: int, run: tuple[Path, int, float]
+) -> None:
+    folder, seed, length = run
+    loss, checkpoint = partial(_loss, network, examples.labels, table), f"survey-{phase}.pt"
+    train(network, loss, SCHEDULES[phase].scaled(length), folder / checkpoint, seed + phase)

@@ -86,7 +86,8 @@ def run(bench: Bench) -> Section:
         flux,
         f"Drawn stars in a 16-bit frame with read and photon noise: their light in {side} x {side}"
         " pixels, as a share of the truth, with its scatter. The width is at half the height. The"
-        f" default also had to remove {HOT_SHARE:.1%} hot pixels, which the figure before is without.",
+        f" default also had to remove {HOT_SHARE:.1%} hot pixels, which the first figure is"
+        " without.",
         stars,
     ]
     return Section("Light and photometry", blocks, [flux_target, stars_target])

@@ -253,12 +253,14 @@ SHARES: dict[Maker, tuple[float, float]] = {
 }
 
 
-def make_example(rng: Generator, photographs: Photographs) -> Example:
-    maker = list(SHARES)[rng.choice(len(SHARES), p=[share for share, _ in SHARES.values()])]
-    example = maker(rng, photographs)
-    if chance(rng, SHARES[maker][1]):
-        example = _published(rng, example)
+def as_stored(example: Example) -> Example:
     if example.deep:
         return example
     noisy = as_picture(eight_bits(example.noisy)) / 255
     return replace(example, clean=as_picture(example.clean.clip(0, 1)), noisy=noisy)
+
+
+def make_example(rng: Generator, photographs: Photographs) -> Example:
+    maker = list(SHARES)[rng.choice(len(SHARES), p=[share for share, _ in SHARES.values()])]
+    example = maker(rng, photographs)
+    return as_stored(_published(rng, example) if chance(rng, SHARES[maker][1]) else example)

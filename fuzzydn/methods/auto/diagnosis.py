@@ -67,7 +67,7 @@ def _impulses(raster: Raster, settings: Settings) -> tuple[Impulses | None, str 
         return Impulses(ASSUMED_DENSITY, found.squares if found else ASSUMED_DENSITY), None
     if not found or settings.impulses:
         return found, None
-    reason = why_not_impulses(raster, found.density + found.squares)
+    reason = why_not_impulses(raster, found)
     return (None, f"{reason}; impulses=on overrides that") if reason else (found, None)
 
 

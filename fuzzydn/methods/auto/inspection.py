@@ -53,7 +53,7 @@ def _finding(found: Diagnosis) -> _Finding:
         kinds.append("impulse")
         steps.append(_repair_step(found.density, found.smears.name))
     elif found.impulses:
-        kinds.append("salt-pepper" if found.impulses.spike_share > 0.6 else "impulse")
+        kinds.append("salt-pepper" if found.impulses.are_extreme else "impulse")
         steps.append(_repair_step(found.density))
     if found.grain and found.grain.is_present:
         kinds.append(found.grain.kind)

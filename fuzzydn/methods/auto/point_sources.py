@@ -2,7 +2,10 @@
 
 A point is spread over every frequency of a block, and is weak in each. What was removed should be
 noise alone, so wherever a spot of it is too bright or too dark for that, the samples come back.
+Around every point, the rest of what was removed comes back blurred: the light without the grain.
 """
+
+from functools import reduce
 
 import numpy as np
 
@@ -15,42 +18,61 @@ from fuzzydn.methods.auto.shrink.pyramid import Level
 RAMP = (3.6, 5.0)
 """Deviations, between which a spot's degree of being a source rises from 0 to 1. Noise reaches the
 first in 3 of 10,000 pixels, and the second in one of a million."""
-SPOT_REACH, SOURCE_REACH = 1, 2
-"""Pixels: of the spot that is judged, and of what comes back, which holds a sharp star's wings."""
+CORE, APERTURE, BLUR = 2, 4, 2
+"""Pixels from a source: how far its samples come back, how far its light does, and that light's
+own spread."""
+MARGIN = 2 * APERTURE + BLUR
 
 _response = np.cos(np.arange(SIDE) * np.pi / (2 * SIDE)) ** 4
 _SPOT_POWER = (np.outer(_response, _response) / SIDE**2).ravel()
 """What the spot's mean lets through of each DCT coefficient's variance, roughly."""
 
 
-def _spot_means(planes: Planes) -> Planes:
-    """Binomial, of 3 x 3. The result is smaller by `SPOT_REACH` all round."""
-    down = planes[:, :-2] + 2 * planes[:, 1:-1] + planes[:, 2:]
-    return (down[:, :, :-2] + 2 * down[:, :, 1:-1] + down[:, :, 2:]) / 16
+def _binomial(planes: Planes, reach: int) -> Planes:
+    """Like the next two, it keeps the size and spoils a rim."""
+    for _ in range(reach):
+        planes = planes.copy()
+        planes[..., 1:-1, :] = planes[..., :-2, :] + 2 * planes[..., 1:-1, :] + planes[..., 2:, :]
+        planes[..., 1:-1] = (planes[..., :-2] + 2 * planes[..., 1:-1] + planes[..., 2:]) / 16
+    return planes
 
 
-def _dilated(degrees: Planes) -> Planes:
-    """The result is smaller by `SOURCE_REACH` all round."""
-    for _ in range(2 * SOURCE_REACH):
-        degrees = np.maximum(degrees[:-1], degrees[1:])
-        degrees = np.maximum(degrees[:, :-1], degrees[:, 1:])
-    return degrees
+def _dilated(plane: Planes, reach: int) -> Planes:
+    plane = plane.copy()
+    for _ in range(reach):
+        plane[1:-1] = np.maximum(np.maximum(plane[:-2], plane[2:]), plane[1:-1])
+        plane[:, 1:-1] = np.maximum(np.maximum(plane[:, :-2], plane[:, 2:]), plane[:, 1:-1])
+    return plane
+
+
+def _brightest_around(plane: Planes) -> Planes:
+    """Of the square outline `APERTURE` pixels away. Edges and lines cross it; a point does not."""
+    side, (rows, columns) = 2 * APERTURE, plane.shape
+    down = reduce(np.maximum, (plane[k : rows - side + k] for k in range(side + 1)))
+    across = reduce(np.maximum, (plane[:, k : columns - side + k] for k in range(side + 1)))
+    sides = down[:, :-side], down[:, side:], across[:-side], across[side:]
+    return np.pad(reduce(np.maximum, sides), APERTURE)
+
+
+def _degrees(excess: Planes) -> Planes:
+    return ((excess - RAMP[0]) / (RAMP[1] - RAMP[0])).clip(0, 1)
 
 
 def restore_point_sources(noisy: Raster, cleaned: Raster, grain: Grain, strength: float) -> Raster:
     """A `strength` above 1 takes the grain for that much stronger, here too."""
-    result, margin = cleaned.blank(), SPOT_REACH + SOURCE_REACH
+    result = cleaned.blank()
     variance = np.exp(grain.spectrum[0, 0]) @ _SPOT_POWER * max(strength, 1) ** 2
 
     def work(tile: Tile) -> None:
-        planes = Level(cleaned).read(tile)
-        removed = Level(noisy).read(tile) - planes
-        brightness = planes[0, 1:-1, 1:-1] * np.float32(len(planes) ** -0.5)
-        deviation = np.exp(0.5 * grain.curve_at(brightness)) * np.float32(variance**0.5)
-        excess = abs(_spot_means(removed[:1])[0]) / deviation
-        degrees = _dilated((excess - RAMP[0]) / (RAMP[1] - RAMP[0]))[: tile.height, : tile.width]
-        tile.core(planes)[:] += degrees.clip(0, 1) * tile.core(removed)
-        Level(result).write(tile, planes)
+        before, planes = Level(noisy).read(tile), Level(cleaned).read(tile)
+        removed, around = before - planes, _brightest_around(planes[0])
+        curve = grain.curve_at(planes[0] * np.float32(len(planes) ** -0.5))
+        deviation = np.exp(0.5 * curve) * np.float32(variance**0.5)
+        is_lost = _degrees(abs(_binomial(removed[0], 1)) / deviation)
+        is_point = _degrees((_binomial(before[0], 1) - around) / deviation)
+        samples = _dilated(is_lost, CORE) * removed
+        light = _binomial(_dilated(is_point, APERTURE) * (removed - samples), BLUR)
+        Level(result).write(tile, planes + samples + light)
 
-    for_each_tile(noisy, margin, work)
+    for_each_tile(noisy, MARGIN, work)
     return result

@@ -3,12 +3,16 @@
 Impulses are white, spare no part of a picture, and have no favourite colour but the extremes.
 """
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile
 from fuzzydn.methods.auto.estimate.patches import SIDE, coarse_over_fine, sample_patches
+from fuzzydn.methods.auto.estimate.survey import survey_grain
+from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.spots import LEAST_EXCESS
 
 DITHERED = "its dots are a dither or a halftone"
@@ -30,7 +34,9 @@ EXPECTED_IN_FRAME = 6
 """Dots. A frame that should have so many is empty by chance once in 400."""
 BEYOND_CHANCE = 25
 """Times the mean power of the dots' spectrum. Among a million frequencies, chance reaches 14."""
-TROUGH_SHARE = 0.25
+IN_STEP = 0.35
+"""A screen's strongest frequency, of what it would be with every dot on a crest."""
+TROUGH_SHARE = 0.55
 """Of the impulses' rate. With fewer dots in a pattern's troughs, there are none besides its own."""
 FRAME = 0.05
 """Of each side: the margin of a chart, which holds no data."""
@@ -41,10 +47,13 @@ def _keys(pixels: Planes) -> NDArray[np.float64]:
     return sum((plane.astype(float) * 1031.7**c for c, plane in enumerate(pixels)), np.zeros(()))
 
 
-def _is_dithered(raster: Raster) -> bool:
+def _is_dithered(raster: Raster, are_extreme: bool) -> bool:
     patches = sample_patches(raster)
     if len(np.unique(_keys(patches[:, :, ::5]))) > MOST_COLOURS[raster.channels]:
         return False
+    # The survey has seen dithers but no salt and pepper, which it might take for one.
+    if not are_extreme and (grain := survey_grain(raster)) and grain.share_of("halftone") > 0.5:
+        return True
     ratios = coarse_over_fine(patches)
     return len(ratios) >= 4 and bool(np.quantile(ratios, 0.25) < BLUE_NOISE)
 
@@ -77,9 +86,15 @@ def _are_arranged(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate:
     power = abs(spectrum) ** 2
     if power.max() < BEYOND_CHANCE * count:
         return False
+    # Lines of text are periodic too, but along an axis.
+    if power[2:-1, 2:].max() > max(BEYOND_CHANCE * count, (IN_STEP * count) ** 2):
+        return True
     pattern = np.fft.irfft2(np.where(power > BEYOND_CHANCE * count, spectrum, 0), points.shape)
     trough = is_ground & (pattern <= np.quantile(pattern[is_ground], 0.25))
-    return bool(is_dot[trough].mean() < TROUGH_SHARE * rate)
+    # Only where a dot would stand alone, which the strokes of a chart's labels do not.
+    for shift, axis in product((-1, 1), (0, 1)):
+        trough &= np.roll(is_ground, shift, axis)
+    return bool(is_dot[trough].sum() < TROUGH_SHARE * rate * trough.sum())
 
 
 def _is_drawn(raster: Raster, density: float) -> bool:
@@ -106,10 +121,9 @@ def _is_drawn(raster: Raster, density: float) -> bool:
     return _spare_the_frame(is_dot, is_ground, rate) or _are_arranged(is_dot, is_ground, rate)
 
 
-def why_not_impulses(raster: Raster, density: float) -> str | None:
-    """For a picture in which this `density` of impulses was found."""
+def why_not_impulses(raster: Raster, found: Impulses) -> str | None:
     if min(raster.height, raster.width) < SIDE:
         return None
-    if _is_dithered(raster):
+    if _is_dithered(raster, are_extreme=found.are_extreme):
         return DITHERED
-    return DRAWN if _is_drawn(raster, density) else None
+    return DRAWN if _is_drawn(raster, found.density + found.squares) else None

@@ -37,6 +37,11 @@ class Impulses:
         return Impulses(min(total / (1 - others), MOST_DENSITY), squares, spikes)
 
     @property
+    def are_extreme(self) -> bool:
+        """Most have one of a few values, as salt and pepper do."""
+        return self.spike_share > 0.6
+
+    @property
     def spike_share(self) -> float:
         return sum(share for _, share in self.spikes)
 

@@ -36,18 +36,20 @@ _NEAR = tuple(offsets[np.maximum(abs(_dy), abs(_dx)) <= 2] for offsets in (_dy, 
 
 
 class _Touched(NamedTuple):
-    """Samples that the repair changed, and that stand above a clear sky, with their light."""
+    """Samples that the repair changed, in or beside a light that stands in a clear sky."""
 
     places: NDArray[np.intp]
     spread: NDArray[np.float32]
     beside: NDArray[np.float32]
     sky_noise: NDArray[np.float32]
     is_peak: NDArray[np.bool_]
+    is_sky: NDArray[np.bool_]
 
 
 def _touched(tile: Tile, before: Raster, filled: Raster, after: Raster) -> _Touched:
     planes = tile.read(before)
-    c, y, x = np.nonzero(tile.core(abs(planes - tile.read(after))) > LEAST_CHANGE)
+    change = tile.core(tile.read(after) - planes)
+    c, y, x = np.nonzero(abs(change) > LEAST_CHANGE)
 
     def at(dy: NDArray[np.intp], dx: NDArray[np.intp]) -> NDArray[np.float32]:
         return planes[c[:, None], y[:, None] + REACH + dy, x[:, None] + REACH + dx]
@@ -56,14 +58,17 @@ def _touched(tile: Tile, before: Raster, filled: Raster, after: Raster) -> _Touc
     lower, sky, upper = (ring[:, ring.shape[1] * k // 6] for k in (1, 3, 5))
     own, up, down, left, right = at(np.array([0, -1, 1, 0, 0]), np.array([0, 0, 0, -1, 1])).T - sky
     height = at(*_NEAR).max(axis=1, initial=-np.inf) - sky
-    lit = (own > 0) & (upper - lower < CLEAR_SKY * height + 2 * before.step)
+    sky_noise = np.maximum((upper - lower) / 2, before.step / 2)
+    # Beside a star, the repair takes the plain sky for too dark.
+    is_sky = (change[c, y, x] > SURE * sky_noise) & (own > -SURE * sky_noise)
+    lit = ((own > 0) | is_sky) & (upper - lower < CLEAR_SKY * height + 2 * before.step)
     places = np.stack([y + tile.top, x + tile.left, c], axis=1)
     in_clump = before.samples[tuple(places.T)] != filled.samples[tuple(places.T)]
     outside = (np.minimum(up, down) + np.minimum(left, right)) / 2
     beside = np.where(in_clump, outside, np.minimum(up + down, left + right) / 2)
-    share = beside.clip(0) / np.where(lit, own, 1)
+    share = beside.clip(0) / np.where(own > 0, own, np.inf)
     spread = np.where(in_clump, np.sqrt(TOLERANCE * share), share)
-    figures = places, spread, beside, (upper - lower) / 2, own == height
+    figures = places, spread, beside, sky_noise, own == height, is_sky
     return _Touched(*(figure[lit] for figure in figures))
 
 
@@ -76,7 +81,7 @@ def restore_stars(before: Raster, filled: Raster, after: Raster, density: float)
     touched = _Touched(*map(np.concatenate, zip(*parts, strict=True)))
     spread = touched.spread
     is_star = touched.is_peak & (spread > LEAST_SPREAD)
-    is_star &= touched.beside > SURE * np.maximum(touched.sky_noise, before.step / 2)
-    if is_star.sum() >= LEAST_STARS:
-        places = tuple(touched.places[spread > TOLERANCE * np.median(spread[is_star])].T)
-        after.samples[places] = before.samples[places]
+    is_star &= touched.beside > SURE * touched.sky_noise
+    least = TOLERANCE * np.median(spread[is_star]) if is_star.sum() >= LEAST_STARS else np.inf
+    places = tuple(touched.places[touched.is_sky | (spread > least)].T)
+    after.samples[places] = before.samples[places]

@@ -1,8 +1,10 @@
-"""Clean pictures that are nearly noisy: what the survey must learn to leave alone."""
+"""Examples for fine-tuning: clean pictures that are nearly noisy, and noise that gets missed."""
 
+import numpy as np
 from numpy.random import Generator
 
-from training.simulation import scenes
+from fuzzydn.kernels.opponent import BASIS
+from training.simulation import camera, examples, scenes
 from training.simulation.basics import (
     SIDE,
     Picture,
@@ -12,6 +14,8 @@ from training.simulation.basics import (
     compressed,
     eight_bits,
     grey,
+    log_uniform,
+    mixed,
     sharpened,
     white_noise,
 )
@@ -47,3 +51,28 @@ def _close_call(rng: Generator, photographs: Photographs) -> Example:
 
 def make_close_call(rng: Generator, photographs: Photographs) -> Example:
     return (make_example if chance(rng, USUAL_SHARE) else _close_call)(rng, photographs)
+
+
+def muted_raw(rng: Generator, photographs: Photographs) -> Example:
+    """A developed raw shot whose colour noise is weaker, or smoothed, before the tone curve."""
+    scene = scenes.photograph(rng, photographs, soft=0.85)
+    scene = grey(scene) + (scene - grey(scene)) * rng.uniform(0.4, 1)
+    shot = camera.shoot(rng, scene, log_uniform(rng, 4e-4, 0.05))
+    noise = mixed(shot.noise, BASIS) * np.float32([1, rng.uniform(0.35, 1), rng.uniform(0.5, 1.3)])
+    if chance(rng, 0.25):
+        noise[..., 1:] = blurred(noise[..., 1:], rng.uniform(0.4, 1.2))
+    noise = mixed(blurred(noise, rng.uniform(0, 0.5)), BASIS.T)
+    return Example(shot.tone(shot.mean), shot.tone(shot.mean + noise), "correlated")
+
+
+EASILY_MISSED: dict[examples.Maker, float] = {
+    muted_raw: 0.45,
+    examples.camera_jpeg: 0.3,
+    examples.gaussian: 0.17,
+    examples.night_sky: 0.08,
+}
+
+
+def make_easily_missed(rng: Generator, photographs: Photographs) -> Example:
+    maker = list(EASILY_MISSED)[rng.choice(len(EASILY_MISSED), p=list(EASILY_MISSED.values()))]
+    return examples.as_stored(maker(rng, photographs))
