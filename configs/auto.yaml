@@ -6,8 +6,9 @@ presets:
     luma: 0.8
     chroma: 1.3
   scan:
-    description: Prints, film and pages. Always looks for specks, and is gentle with the grain.
+    description: Prints, film and pages. Repairs specks, dust and hairs, and is gentle with the grain.
     impulses: on
+    dust: on
     luma: 0.7
   astro:
     description: The night sky. Always removes hot pixels, and spares faint stars.

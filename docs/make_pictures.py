@@ -61,6 +61,17 @@ def _save(name: str, rows: list[list[Panel]]) -> None:
     sheet.save(IMAGES / f"{name}.png", optimize=True)
 
 
+def _scan() -> list[Panel]:
+    case = Case("astronaut.png", "dust", 30, 110, ())
+    dusty = iio.imread(SAMPLES / "dusty" / case.file)
+    results = {
+        "as scanned": dusty,
+        "dust=on, grain=off": fuzzydn.denoise(dusty, dust=True, grain=False),
+        "preset scan": fuzzydn.denoise(dusty, preset="scan"),
+    }
+    return [_panel(case, label, picture) for label, picture in results.items()]
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     before, after = {}, {}
@@ -71,6 +82,7 @@ def main() -> None:
         others = [_panel(case, method, fuzzydn.denoise(noisy, method)) for method in case.methods]
         _save(f"methods-{name}", [[before[name], *others, after[name]]])
     _save("before-after", [[panels[name] for name in FRONT_PAGE] for panels in (before, after)])
+    _save("dust", [_scan()])
 
 
 if __name__ == "__main__":

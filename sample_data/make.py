@@ -12,7 +12,8 @@ import imageio_ffmpeg
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
-from skimage import color, data, transform
+from PIL import Image, ImageDraw
+from skimage import color, data, filters, transform
 
 import fuzzydn
 
@@ -52,6 +53,28 @@ def make_star_field() -> None:
         tifffile.imwrite(destination(folder, "stars.tif"), picture, compression="zlib")
 
 
+def _dust(rng: np.random.Generator) -> NDArray[np.float64]:
+    """How much of each pixel lies under specks and hairs, drawn at four times the size."""
+    sheet = Image.new("L", (4 * WIDTH, 4 * HEIGHT))
+    draw = ImageDraw.Draw(sheet)
+    for corner in rng.random((70, 2)) * sheet.size:
+        box = [*corner, *(corner + rng.uniform(6, 20) * rng.uniform(0.7, 1.3, 2))]
+        draw.ellipse(box, int(rng.integers(170, 256)))
+    for start in rng.random((8, 2)) * sheet.size:
+        headings = rng.uniform(0, 7) + np.cumsum(rng.normal(rng.normal(0, 0.08), 0.2, 30))
+        points = start + 5 * np.cumsum(np.c_[np.cos(headings), np.sin(headings)], axis=0)
+        draw.line(points.ravel().tolist(), 220, int(rng.integers(4, 9)), "curve")
+    return np.asarray(filters.gaussian(np.asarray(sheet.reduce(4)), 0.6))
+
+
+def make_scan() -> None:
+    """A negative's white dust, on a picture with the softness and the grain of film."""
+    rng, clean = np.random.default_rng(5), iio.imread(HERE / "clean" / "astronaut.png")
+    film = 255 * filters.gaussian(clean, 0.5, channel_axis=2) + rng.normal(0, 3, (HEIGHT, WIDTH, 1))
+    scan = (film + _dust(rng)[..., None] * (250 - film)).round().clip(0, 255).astype(np.uint8)
+    iio.imwrite(destination("dusty", "astronaut.png"), scan, optimize=True)
+
+
 def write_clip(planes: list[NDArray[np.uint8]], path: Path) -> None:
     source = f"-f rawvideo -pix_fmt yuv420p -s {CLIP_WIDTH}x{CLIP_HEIGHT} -r 24 -i -"
     lossless = "-c:v libx264 -qp 0 -preset veryslow -fflags +bitexact"
@@ -78,4 +101,5 @@ def make_clips() -> None:
 if __name__ == "__main__":
     make_photographs()
     make_star_field()
+    make_scan()
     make_clips()

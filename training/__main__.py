@@ -15,6 +15,7 @@ from fuzzydn.kernels.threads import set_jobs, usable_cores
 from fuzzydn.methods.auto.learned.weights import Layers, Weights
 from training.crops import Cropper
 from training.dataset import Examples, simulate_shard
+from training.dust import train_dust
 from training.ramps import Ramps, train_ramps
 from training.refiner import make_drafts, train_refiner
 from training.simulation.examples import make_example
@@ -28,7 +29,7 @@ MAKERS = [make_example] * 20 + [make_close_call] * 8 + [make_easily_missed] * 6
 SHARDS_BY_PHASE = (20, len(MAKERS))
 """The survey and the ramps learn from the usual examples, and are then fine-tuned on all."""
 SHARD_SIZE, DRAFT_SHARDS, DRAFTS_PER_SHARD = 1000, 20, 400
-STANDING_ALONE = {"specks": train_specks}
+STANDING_ALONE = {"specks": train_specks, "dust": train_dust}
 PARTS = ("grain", *STANDING_ALONE)
 
 

@@ -27,6 +27,7 @@ class Schedule:
     other_rate: float
     weight_decay: float
     most_gradient: float
+    decay_share: float = DECAY_SHARE
 
     def scaled(self, length: float) -> "Schedule":
         return replace(self, steps=max(1, round(length * self.steps)))
@@ -83,7 +84,8 @@ def train(
         momenta, done = saved["momenta"], saved["done"]
     losses, started = [], time.process_time()
     for step in range(done, schedule.steps):
-        share = min((step + 1) / WARM_UP_STEPS, 1, (1 - step / schedule.steps) / DECAY_SHARE)
+        left = (1 - step / schedule.steps) / schedule.decay_share
+        share = min((step + 1) / WARM_UP_STEPS, 1, left)
         network.zero_grad()
         loss = loss_of(np.random.default_rng([seed, step]))
         loss.backward()

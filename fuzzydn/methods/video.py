@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,16 @@ __all__ = ["FilteredFrame", "VideoFilter", "inspect_frames"]
 TEMPORAL_METHODS = ("auto", "frstf")
 RESIDUE_SIGMA = 3.0
 """What `auto` leaves of the noise is too smooth for FRSTF to measure."""
+NO_DUST = (
+    "dust=on is for still pictures, and was ignored. In a clip, dirt that lasts one frame goes"
+    " anyway; for dust that stays, run `fuzzydn denoise --set dust=on` on the frames as files."
+)
+
+
+def _without_dust(stage: Stage) -> Stage:
+    if stage.name != "auto":
+        return stage
+    return replace(stage, settings=replace(stage.settings, dust=False))
 
 
 def _frame_filter(stage: Stage, layout: FrameLayout) -> FrameFilter:
@@ -82,7 +93,9 @@ class VideoFilter:
     """Filters one clip. `parameters` and `warnings` are for its record, once `run` has ended."""
 
     def __init__(self, recipe: Recipe, layout: FrameLayout, motion_mask: bool = False) -> None:
-        self._recipe, self._layout, self._motion_mask = recipe, layout, motion_mask
+        self._recipe = Recipe(tuple(map(_without_dust, recipe.stages)))
+        self._ignored = [] if self._recipe == recipe else [NO_DUST]
+        self._layout, self._motion_mask = layout, motion_mask
         self._chains: list[_Chain] = []
 
     def run(self, frames: Iterable[Frame]) -> Iterator[FilteredFrame]:
@@ -132,4 +145,5 @@ class VideoFilter:
     @property
     def warnings(self) -> tuple[str, ...]:
         stills = [stage for stage in self._recipe.stages if stage.name not in TEMPORAL_METHODS]
-        return tuple(dict.fromkeys(filter(None, (advice(stage, self._layout) for stage in stills))))
+        unsuited = filter(None, (advice(stage, self._layout) for stage in stills))
+        return (*self._ignored, *dict.fromkeys(unsuited))

@@ -55,6 +55,8 @@ def auto(source: Raster, settings: Settings) -> Outcome:
     notes = {"spared": found.spared} if found.spared else {}
     if found.smears:
         notes["smeared"] = found.smears.name
+    if found.dust:
+        estimates |= {"dust_size": found.dust.size, "dust_share": found.dust.share}
     stages = {
         "impulses": bool(found.impulses or found.smears),
         "grain": result is not found.repaired,

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.methods.auto.dust.removal import Smears, without_smears
+from fuzzydn.kernels.stretch import stretched
+from fuzzydn.methods.auto.dust.removal import Dust, Smears, without_dust, without_smears
 from fuzzydn.methods.auto.estimate.grain import Grain, white_grain
 from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.detection import find_impulses
@@ -30,7 +31,7 @@ _TOO_THIN = "too little of it shows in one piece to measure"
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`repaired` is the picture without its `smears` and `impulses`.
+    """`repaired` is the picture without its `smears`, `impulses` and `dust`.
 
     `grain` may be too faint to remove. It and `impulses` are in the levels of `repaired`, of which
     `zoom` make one level of the source.
@@ -43,6 +44,7 @@ class Diagnosis:
     grain: Grain | None
     spared: str | None = None
     smears: Smears | None = None
+    dust: Dust | None = None
 
     @property
     def density(self) -> float:
@@ -84,24 +86,26 @@ def _grain(
 
 def diagnose(source: Raster, settings: Settings) -> Diagnosis:
     if source.solid_share < LEAST_SOLID_SHARE and not (
-        settings.impulses or settings.grain or settings.sigma
+        settings.impulses or settings.grain or settings.sigma or settings.dust
     ):
         return Diagnosis(
             source, 1, None, None, f"{_TOO_THIN}; impulses=on or grain=on overrides that"
         )
     levels = Levels.of(source, faint_grain=bool(settings.grain))
-    raster, smears = levels.for_impulses, None
+    raster, smears, dust = levels.for_impulses, None, None
     if settings.impulses is not False:
         raster, smears = without_smears(raster)
     impulses, spared = _impulses(raster, settings)
     if impulses:
         raster, impulses = repair_impulses(raster, impulses, settings.effort)
+    if settings.dust:
+        raster, dust = without_dust(stretched(raster), settings.dust_size)
     raster = replace(levels.for_grain, samples=raster.samples)
     zoom = raster.zoom / source.zoom
     if spared and not (settings.grain or settings.sigma):
         # Dots that are the picture's own are no grain either.
-        return Diagnosis(raster, zoom, None, None, spared, smears)
+        return Diagnosis(raster, zoom, None, None, spared, smears, dust)
     grain = _grain(raster, zoom, settings, impulses)
-    if grain and not (impulses or smears or grain.is_present or _is_faint(grain)):
+    if grain and not (impulses or smears or dust or grain.is_present or _is_faint(grain)):
         spared = f"{_NOT_GRAIN[grain.clean_kind]}; grain=on overrides that"
-    return Diagnosis(raster, zoom, impulses, grain, spared, smears)
+    return Diagnosis(raster, zoom, impulses, grain, spared, smears, dust)

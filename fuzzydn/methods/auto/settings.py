@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fuzzydn.methods.parameters import choice, number, switch
+from fuzzydn.methods.parameters import choice, number, switch, whole
 
 
 @dataclass(frozen=True)
@@ -16,3 +16,7 @@ class Settings:
     grain: bool | None = switch(None, "Remove grain; auto does if it finds any.")
     luma: float = number(1, 0, 2, "Strength on the grain in brightness; 0 leaves it.")
     chroma: float = number(1, 0, 4, "Strength on the grain in colour; 0 leaves it.")
+    dust: bool = switch(False, "Repair dust, hairs and scratches in a scan. Not for clips.")
+    dust_size: int | None = whole(
+        None, 2, 96, "Pixels across the largest speck of dust; auto goes by the picture's size."
+    )
