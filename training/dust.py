@@ -52,7 +52,7 @@ def _crop(rng: Generator, whole: Stored) -> Picture:
     """The busier of two, since it is detail that gets mistaken for dust."""
     corners = rng.integers(SIDE - CROP + 1, size=(2, 2))
     crops = [whole[y : y + CROP, x : x + CROP] for y, x in corners]
-    return as_picture(max(crops, key=lambda crop: cv2.norm(crop[2:], crop[:-2]))) / 255
+    return as_picture(max(crops, key=lambda crop: cv2.norm(crop[2:], crop[:-2]))) / np.float32(255)
 
 
 def _example(rng: Generator, whole: Stored) -> Stored:
@@ -73,7 +73,8 @@ def _examples(photographs: Photographs, path: Path, seed: int, length: float) ->
 
 
 def _loss(network: Dust, examples: Stored, rng: Generator) -> Tensor:
-    batch = np.rot90(examples[rng.integers(len(examples), size=BATCH)], rng.integers(4), (2, 3))
+    chosen = examples[rng.integers(len(examples), size=BATCH)]
+    batch = np.rot90(chosen, int(rng.integers(4)), (2, 3))
     batch = batch[..., :: rng.choice([-1, 1])].astype(np.float32, order="C")
     features = np.stack([cell_features(planes[:3]) for planes in batch])
     return 10 * functional.binary_cross_entropy_with_logits(

@@ -99,7 +99,7 @@ def _examples(photographs: Photographs, path: Path, seed: int, length: float) ->
 
 def _loss(network: Specks, examples: NDArray[Any], rng: Generator) -> Tensor:
     batch = examples[rng.integers(len(examples), size=BATCH)]
-    turns, mirror, swap = rng.integers(4), rng.choice([-1, 1]), rng.choice([-1, 1])
+    turns, mirror, swap = int(rng.integers(4)), rng.choice([-1, 1]), rng.choice([-1, 1])
     patches, cover = (
         np.rot90(batch[name], turns, (-2, -1))[..., ::mirror] for name in ("patch", "cover")
     )

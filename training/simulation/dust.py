@@ -62,7 +62,7 @@ def _handwriting(rng: Generator, size: float) -> Stored:
         across = left + size * (0.5 * time + swing * np.sin(2 * np.pi * time)) + slant * up
         points = np.c_[across, 1.4 * LINE - up].astype(np.int32)
         for shift in range(1 + int(rng.integers(pen + 1))):
-            cv2.polylines(line, [points + np.int32(shift) * np.int32([1, 0])], False, (255,), pen)
+            cv2.polylines(line, [points + np.array([shift, 0], np.int32)], False, (255,), pen)
         left = across[-1] + size * rng.uniform(1, 5)
     return cv2.resize(line, (SIDE, LINE), interpolation=cv2.INTER_AREA)
 
@@ -78,7 +78,7 @@ def _lettered(rng: Generator, picture: Picture) -> Picture:
         else:
             strokes[top : top + LINE] = _handwriting(rng, size)
     turn = cv2.getRotationMatrix2D((SIDE / 2, SIDE / 2), rng.normal(0, 25) * chance(rng, 0.6), 1)
-    cover = as_picture(cv2.warpAffine(np.maximum(ink, strokes), turn, (SIDE, SIDE))) / 255
+    cover = as_picture(cv2.warpAffine(np.maximum(np.array(ink), strokes), turn, (SIDE, SIDE))) / 255
     colour = rng.uniform(0, 0.2, 3) if chance(rng, 0.6) else rng.uniform(0.8, 1, 3)
     return as_picture(picture + cover * rng.uniform(0.6, 1) * (colour - picture))
 
@@ -179,7 +179,9 @@ def _cover(rng: Generator, side: int, *, light: bool) -> Picture:
         else:
             thin = log_uniform(rng, 0.5, 2)
             _stroke(rng, canvas, _scratch(rng), thin, opacity, rng.uniform(0.15, 0.6))
-    return as_picture(cv2.resize(canvas, (side, side), interpolation=cv2.INTER_AREA)) / 255
+    return as_picture(cv2.resize(canvas, (side, side), interpolation=cv2.INTER_AREA)) / np.float32(
+        255
+    )
 
 
 def worth_filling(clean: Picture, change: Picture) -> Picture:
@@ -187,7 +189,7 @@ def worth_filling(clean: Picture, change: Picture) -> Picture:
     size, tone = as_picture(np.maximum.reduce(list(np.abs(change).transpose(2, 0, 1)))), grey(clean)
     height = as_picture(cv2.dilate(size, np.ones((7, 7), np.uint8)))
     detail = blurred(np.abs(tone - blurred(tone, 1.5)), 1.5)
-    return (size / (LEAST_CHANGE + FRINGE * height + 1.2 * detail) - 0.5).clip(0, 1)
+    return as_picture((size / (LEAST_CHANGE + FRINGE * height + 1.2 * detail) - 0.5).clip(0, 1))
 
 
 def with_grain(rng: Generator, picture: Picture, most: float) -> Picture:
@@ -219,10 +221,10 @@ def dusty_scan(rng: Generator, picture: Picture) -> tuple[Picture, NDArray[np.fl
     labels = np.zeros((2, side, side), np.float32)
     for kind in ((), (0,), (1,), (0, 1))[rng.choice(4, p=(0.12, 0.41, 0.41, 0.06))]:
         paleness = rng.uniform(0, 0.22) * rng.random() + rng.uniform(0, 0.03, scan.shape[2])
-        colour = (paleness if kind else 1 - paleness).astype(np.float32)
+        colour = np.array(paleness if kind else 1 - paleness, np.float32)
         # Dust holds light back, so on any one film it only lightens or only darkens.
         covered = (np.minimum if kind else np.maximum)(colour, scan)
-        change = blurred(_cover(rng, side, light=not kind), focus) * (covered - scan)
+        change = as_picture(blurred(_cover(rng, side, light=not kind), focus) * (covered - scan))
         labels[kind] = worth_filling(scan, sharpened(change, *sharpening))[..., 0]
         scan = scan + change
     scan = with_grain(rng, scan, 4) if chance(rng, 0.4) else scan

@@ -59,7 +59,9 @@ def _through_camera(rng: Generator, scene: Picture, density: float) -> Pair:
         plane = as_picture(mosaic.clip(0, 1))[..., 0]
         if how == 0:
             stored = np.rint(65535 * plane).astype(np.uint16)
-            colours = as_picture(cv2.cvtColor(stored, cv2.COLOR_BayerRGGB2RGB_EA)) / 65535
+            colours = as_picture(cv2.cvtColor(stored, cv2.COLOR_BayerRGGB2RGB_EA)) / np.float32(
+                65535
+            )
         else:
             colours = _demosaiced(plane, (0, 0, 0, 0.6, 1, 1)[how - 1], directional=bool(how > 5))
         return mixed(colours, matrix).clip(0, 1) ** (1 / gamma)
@@ -88,7 +90,7 @@ def _handled(rng: Generator, pair: Pair, *, resize: bool, compress: bool) -> Pai
             picture = sharpened(picture, *sharpening)
         if compress:
             picture = compressed(np.random.default_rng(seed), picture, 60, 93)
-        return as_picture(eight_bits(picture)) / 255
+        return as_picture(eight_bits(picture)) / np.float32(255)
 
     clean = handle(pair[0])
     return clean, clean if pair[1] is pair[0] else handle(pair[1])
