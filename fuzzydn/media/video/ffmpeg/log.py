@@ -19,8 +19,9 @@ _FRAME = re.compile(
     rf"fmt:(\w+) (?:cl:(\w+) )?sar:({_INT})/({_INT}) s:([0-9]{{1,9}})x([0-9]{{1,9}}) i:([PTB])"
 )
 _CLOCK = re.compile(rf"config in time_base: ({_INT})/({_INT}), frame_rate: ({_INT})/({_INT})")
+# The line's end is logged apart, so another thread's "Output #0" may follow the last tag at once.
 _COLOUR = re.compile(
-    r"color_range:([\w-]+) color_space:([\w-]+) color_primaries:([\w-]+) color_trc:([\w-]+)"
+    r"color_range:([\w-]+) color_space:([\w-]+) color_primaries:([\w-]+) color_trc:([a-z0-9_-]+)"
 )
 _STREAM = re.compile(r"\[info\] {3,5}Stream #0:([0-9]{1,6})(?:\[\w+\])?(?:\(.*?\))?: (\w+): (.*)")
 _CODEC = re.compile(r"(\w*)(?: \(([^()/]*)\))?(?: \([^()/]*\))*(?: \(([^()]*) / 0x\w+\))?")

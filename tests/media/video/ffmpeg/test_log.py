@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fuzzydn.errors import FuzzydnError
 from fuzzydn.media.video.clip import Track
-from fuzzydn.media.video.ffmpeg.log import parse_clip, parse_frame_line
+from fuzzydn.media.video.ffmpeg.log import parse_clip, parse_colour_line, parse_frame_line
 from fuzzydn.media.video.ffmpeg.process import problem_in
 from fuzzydn.media.video.pixels import Pixels, pixels_for
 
@@ -61,6 +61,11 @@ def test_metadata_cannot_pass_for_the_log(text):
 def test_frame_times_survive_another_threads_message(number, pts, duration, message):
     line = parse_frame_line(message + FRAME.format(number, pts, duration).removeprefix(SHOWN))
     assert (line.pts, line.duration, line.size) == (pts, duration, (176, 144))
+
+
+def test_another_threads_message_is_no_part_of_a_colour_tag():
+    line = LOG[-2] + "Output #0, rawvideo, to 'pipe:1':"
+    assert parse_colour_line(line) == ("tv", "bt2020nc", "", "arib-std-b67")
 
 
 def test_a_frame_may_have_no_time():
