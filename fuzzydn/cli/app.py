@@ -3,39 +3,17 @@
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
 from fuzzydn import __version__
 from fuzzydn.cli.console import emit, say
+from fuzzydn.cli.help import Command
 from fuzzydn.cli.status import ExitStatus
 from fuzzydn.errors import UsageError
 
 COMMANDS = ("denoise", "video", "inspect", "add-noise", "evaluate", "compare", "methods", "warm-up")
-
-
-class _Command(TyperCommand):
-    """Shows arguments as they are declared, where typer would add braces and Python types."""
-
-    def _arguments(self) -> list[Any]:
-        return [param for param in self.params if param.param_type_name == "argument"]
-
-    def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return ["[OPTIONS]", *(param.metavar or param.name.upper() for param in self._arguments())]
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        names = self.collect_usage_pieces(ctx)[1:]
-        arguments = self._arguments()
-        options = (param for param in self.get_params(ctx) if param not in arguments)
-        sections = {
-            "Arguments": [(n, param.help or "") for n, param in zip(names, arguments, strict=True)],
-            "Options": [row for param in options if (row := param.get_help_record(ctx))],
-        }
-        for title, rows in sections.items():
-            with formatter.section(title):
-                formatter.write_dl(rows)
 
 
 def _show_version(wanted: bool) -> None:
@@ -72,7 +50,7 @@ def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     for name in names:
         module = f"fuzzydn.cli.{name.replace('-', '_')}"
-        app.command(name, cls=_Command)(import_module(module).command)
+        app.command(name, cls=Command)(import_module(module).command)
     return app
 
 

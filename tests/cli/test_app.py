@@ -1,10 +1,12 @@
 import os
+import re
 import sys
 
 import pytest
+import typer
 
 import fuzzydn
-from fuzzydn.cli.app import COMMANDS
+from fuzzydn.cli.app import COMMANDS, make_app
 from tests.cli.pictures import fill
 
 HEAVY = {"numpy", "numba", "PIL", "imageio", "rich", "yaml", "jinja2", "distributed", "tifffile"}
@@ -27,6 +29,17 @@ def test_each_help_shows_examples(cli, name):
     run = cli(name, "--help")
     assert run.status == 0
     assert f"fuzzydn {name}" in run.stdout.partition("Examples:\n")[2]
+
+
+@pytest.mark.parametrize("name", ["denoise", "video"])
+def test_the_most_used_options_come_first_and_every_other_has_a_group(cli, name):
+    text = cli(name, "--help").stdout.partition("\nMost used:\n")[2]
+    groups = [re.findall(r"^  (?:-\w, )?(--[\w-]+)", part, re.M) for part in text.split("\n\n")]
+    assert groups[0] == ["--effort", "--strength", "--preset", "--in-place", "--skip-existing"]
+    assert groups[-1] == ["--debug", "--help"]
+    declared = typer.main.get_command(make_app([name])).commands[name].params
+    flags = [max(param.opts, key=len) for param in declared if param.param_type_name == "option"]
+    assert sorted(flag for group in groups for flag in group) == sorted([*flags, "--help"])
 
 
 def test_a_misspelt_command_gets_the_nearest(cli):
