@@ -9,10 +9,13 @@ import sys
 import threading
 import time
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from distributed import Client, LocalCluster, get_task_stream
 
+from fuzzydn.batch.job import Job, Task
+from fuzzydn.batch.run.cluster import Cluster
 from tests.cli.pictures import contents, fill
 from tests.media.video.making import make_clip
 
@@ -23,7 +26,7 @@ START_WORKER = """
 import asyncio, sys
 from distributed import Worker
 async def serve():
-    async with Worker(sys.argv[1], nthreads=1, **{options}) as worker:
+    async with Worker(sys.argv[1], **{options}) as worker:
         await worker.finished()
 asyncio.run(serve())
 """
@@ -40,10 +43,11 @@ def start_scheduler():
 
 
 @contextlib.contextmanager
-def workers(client, count, prelude=""):
+def workers(client, count, prelude="", nthreads=1, memory_limit=0):
     """They run in another folder than the command, as on a real cluster."""
     present = len(client.nthreads())
-    code = prelude + START_WORKER.format(options=LOOPBACK | {"memory_limit": 0})
+    options = LOOPBACK | {"nthreads": nthreads, "memory_limit": memory_limit}
+    code = prelude + START_WORKER.format(options=options)
     processes = [
         subprocess.Popen(
             [sys.executable, "-c", code, client.scheduler.address],
@@ -159,6 +163,69 @@ def test_the_parts_of_a_long_clip_are_spread_over_the_workers(cli, client):
     assert (run.records[0]["frames"], run.records[0]["parameters"]) == (900, alone["parameters"])
     assert len(stream.data) > 4
     assert len({task["worker"] for task in stream.data}) == 2
+
+
+WATCH_FILES = """
+import time
+from fuzzydn.batch.tasks.denoise import DenoiseTask
+DenoiseTask.memory = lambda task, job: 5 * 10**8 if job.name.startswith("large") else 1
+inside = set()
+def call(task, job):
+    inside.add(job.name)
+    # The small ones wait for company.
+    for _ in range(10 if job.name.startswith("large") else 3000):
+        time.sleep(0.02 * (len(inside) < 2 and not met))
+    met.extend([1] * (len(inside) > 1))
+    company = len(inside)
+    time.sleep(0.1)
+    inside.remove(job.name)
+    return job.record(results={"company": company})
+met = []
+DenoiseTask.__call__ = call
+"""
+
+
+def test_a_worker_takes_together_only_the_files_that_fit_its_limit(cli):
+    for size in ("large", "small"):
+        for path in list(fill(Path(size), 4).iterdir()):
+            path.rename(path.with_name(size + path.name))
+    with (
+        start_scheduler() as cluster,
+        Client(cluster, set_as_default=False) as own,
+        workers(own, 1, WATCH_FILES, nthreads=2, memory_limit=10**9),
+    ):
+        large, small = (
+            cli(*INRC, size, "out", "--scheduler", cluster.scheduler_address).records
+            for size in ("large", "small")
+        )
+    assert [record["company"] for record in large] == [1] * 4
+    assert max(record["company"] for record in small) == 2
+
+
+def test_the_processes_of_one_machine_share_its_memory():
+    submitted = []
+
+    def submit(relay, packed, *after, key):
+        submitted.append(after)
+        return mock.Mock(key=key)
+
+    class Divided(Task):
+        def memory(self, job):
+            return 40
+
+        def pieces(self, job):
+            return [self] * 4
+
+    client = mock.Mock(submit=submit, nthreads=lambda: {"a": 1, "b": 1, "c": 1})
+    cluster, job = Cluster(client, Divided(), 1, print, budget=100), Job(Path("film"))
+    with mock.patch("fuzzydn.batch.run.remote.pack"):
+        assert cluster.try_start(job, len)
+        # Two parts fit, so the others wait for one each, and the join for all.
+        assert list(map(len, submitted)) == [0, 0, 1, 1, 4]
+        assert not cluster.try_start(job, len)
+        ((_, deliver),) = cluster._in_flight.values()
+        deliver([])
+        assert cluster.try_start(job, len)
 
 
 def test_only_a_few_jobs_are_in_flight_and_a_lost_scheduler_ends_the_run(cli):

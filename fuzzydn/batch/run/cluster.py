@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import os
 import pkgutil
 import threading
@@ -13,7 +14,9 @@ from typing import Any
 from fuzzydn import __version__
 from fuzzydn.batch import control
 from fuzzydn.batch.job import Job, Task
+from fuzzydn.batch.records import Record
 from fuzzydn.batch.run import remote
+from fuzzydn.batch.run.memory import Gate, Needs, memory_budget
 from fuzzydn.batch.run.runner import Deliver
 from fuzzydn.errors import FuzzydnError, UsageError
 from fuzzydn.kernels.threads import usable_cores
@@ -39,9 +42,16 @@ def _why_lost(error: BaseException) -> str:
 
 
 class Cluster:
-    """Keeps a few jobs in flight for each worker thread. Dask itself reruns a dead worker's."""
+    """Keeps a few jobs in flight for each worker thread. Dask itself reruns a dead worker's.
 
-    def __init__(self, client: Any, task: Task, jobs: int | None, say: Say) -> None:
+    Each worker minds its own memory. `budget` is for workers that share this machine's.
+    """
+
+    def __init__(
+        self, client: Any, task: Task, jobs: int | None, say: Say, budget: float | None = None
+    ) -> None:
+        self._budget, self._needs = budget, Needs(task)
+        self._gate = Gate(lambda: math.inf if budget is None else budget)
         self._client, self._task, self._jobs, self._say = client, task, jobs, say
         self._address = client.scheduler.address
         self._relay = remote.make_relay()
@@ -62,13 +72,29 @@ class Cluster:
     def try_start(self, job: Job, deliver: Deliver) -> bool:
         if len(self._in_flight) >= max(LEAST_IN_FLIGHT, JOBS_PER_THREAD * (self._threads or 0)):
             return False
+        needed = 0 if self._budget is None else self._needs.of(job)
+        if not self._gate.try_enter(needed):
+            return False
         pieces = []
         # A file that cannot be divided fails in its task, with a better message.
         with contextlib.suppress(Exception):
             pieces = self._task.pieces(job)
+        # Each piece needs as much as the job, so one starts only if it is admitted too.
+        lanes = 1
+        while lanes < len(pieces) and self._gate.try_enter(needed):
+            lanes += 1
+
+        def leave_and_deliver(records: list[Record]) -> None:
+            for _ in range(lanes):
+                self._gate.leave(needed)
+            deliver(records)
+
+        made: list[Any] = []
         with self._while_connected():
-            future = self._submit(self._task, job, [self._submit(piece, job) for piece in pieces])
-        self._in_flight[future] = (job, deliver)
+            for piece in pieces:
+                made.append(self._submit(piece, job, [made[-lanes]] if len(made) >= lanes else ()))
+            future = self._submit(self._task, job, made)
+        self._in_flight[future] = (job, leave_and_deliver)
         future.add_done_callback(self._collect)
         return True
 
@@ -178,12 +204,12 @@ def connect(
     opened = contextlib.ExitStack()
     try:
         scheduler: Any = address
-        if address.lower() == "local":
+        if is_local := address.lower() == "local":
             scheduler, jobs = opened.enter_context(_start_local(distributed, jobs)), 1
         client = _client_of(distributed, scheduler)
         opened.callback(client.close)
         _require_same_fuzzydn(client)
         client.subscribe_topic(remote.COMPILE_TOPIC, lambda event: on_compile(event[1]))
-        yield Cluster(client, task, jobs, say)
+        yield Cluster(client, task, jobs, say, memory_budget() if is_local else None)
     finally:
         _close(opened)

@@ -6,8 +6,11 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
+
+from fuzzydn.batch.job import Job, Task
 
 USABLE_SHARE = 0.75
 """The rest is for compiled code, the allocator's slack and whatever else starts meanwhile."""
@@ -75,6 +78,66 @@ def _free_in_groups(root: Path) -> Iterator[int]:
 def memory_budget(root: Path = Path("/")) -> float:
     """The bytes that files in flight may hold together."""
     return USABLE_SHARE * min([_free_on_machine(root), *_free_in_groups(root)])
+
+
+def memory_of(task: Task, job: Job) -> int:
+    # A file whose size cannot be told fails in its task, with a better message.
+    with contextlib.suppress(Exception):
+        return task.memory(job)
+    return 0
+
+
+class Needs:
+    """`memory_of` a task's jobs. One that waits for room has its header read only once."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._last: tuple[Job, int] | None = None
+
+    def of(self, job: Job) -> int:
+        if self._last is None or self._last[0] is not job:
+            self._last = job, memory_of(self._task, job)
+        return self._last[1]
+
+
+class Gate:
+    """Admits work while it fits together, and anything alone.
+
+    `budget` is asked only when nothing is inside, as the free memory then holds none of it.
+    """
+
+    def __init__(self, budget: Callable[[], float]) -> None:
+        self._budget, self._room = budget, math.inf
+        self._inside: list[int] = []
+        self._changed, self._front = threading.Condition(), threading.Lock()
+
+    @property
+    def count(self) -> int:
+        return len(self._inside)
+
+    def try_enter(self, needed: int) -> bool:
+        with self._changed:
+            if not self._inside:
+                self._room = self._budget()
+            elif sum(self._inside) + needed > self._room:
+                return False
+            self._inside.append(needed)
+            return True
+
+    def leave(self, needed: int) -> None:
+        with self._changed:
+            self._inside.remove(needed)
+            self._changed.notify()
+
+    @contextlib.contextmanager
+    def entered(self, needed: int) -> Iterator[None]:
+        """Waits for room. Nobody passes the one in front, so small files cannot starve it."""
+        with self._front, self._changed:
+            self._changed.wait_for(lambda: self.try_enter(needed))
+        try:
+            yield
+        finally:
+            self.leave(needed)
 
 
 def keep_freed_memory() -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from fuzzydn.batch import control
 from fuzzydn.batch.job import Job, Task, attempt
 from fuzzydn.batch.records import Record
+from fuzzydn.batch.run.memory import USABLE_SHARE, Gate, memory_budget, memory_of
 from fuzzydn.kernels.threads import set_jobs
 
 COMPILE_TOPIC = "fuzzydn-compile"
@@ -32,6 +33,20 @@ def _announce_compiles() -> None:
     on_compile(lambda kernel: worker.log_event(COMPILE_TOPIC, kernel))
 
 
+def _worker_budget() -> float:
+    """Dask pauses a worker that nears its `--memory-limit`, and then kills it."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    if not (limit := worker.memory_manager.memory_limit):
+        return memory_budget()
+    left: int = limit - worker.monitor.get_process_memory()
+    return min(memory_budget(), USABLE_SHARE * left)
+
+
+_gate = Gate(_worker_budget)
+
+
 def _on_worker(
     task: Task, job: Job, jobs: int | None, stamp: tuple[int, int] | None
 ) -> list[Record]:
@@ -51,7 +66,10 @@ def _on_worker(
     _announce_compiles()
     set_jobs(jobs or worker.state.nthreads)
     try:
-        return attempt(task, job)
+        if worker.state.nthreads == 1:
+            return attempt(task, job)
+        with _gate.entered(memory_of(task, job)):
+            return attempt(task, job)
     finally:
         control.end_parts(job.name)
 

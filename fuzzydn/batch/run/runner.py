@@ -1,6 +1,7 @@
 """Feeds a plan's jobs to workers, a bounded number at a time, and gives their records in order."""
 
 import contextlib
+import math
 import queue
 import threading
 import time
@@ -11,7 +12,7 @@ from fuzzydn.batch import control
 from fuzzydn.batch.io.temporary import discard_unfinished
 from fuzzydn.batch.job import Job, Task, attempt
 from fuzzydn.batch.records import Record
-from fuzzydn.batch.run.memory import memory_budget
+from fuzzydn.batch.run.memory import Gate, Needs, memory_budget
 from fuzzydn.kernels import threads
 
 POLL_SECONDS = 0.1
@@ -44,28 +45,16 @@ class Threads:
         self._task = task
         singly = job_count == 1 or not task.concurrent
         self._most = 1 if singly else JOBS_PER_THREAD * threads.jobs()
-        self._budget = None if singly or threads.jobs() == 1 else memory_budget()
-        self._held: dict[object, int] = {}
-        self._next: tuple[Job, int] | None = None
-
-    def _memory(self, job: Job) -> int:
-        if self._next is None or self._next[0] is not job:
-            self._next = (job, 0)
-            # A file whose size cannot be told fails in its task, with a better message.
-            with contextlib.suppress(Exception):
-                self._next = (job, self._task.memory(job))
-        return self._next[1]
+        budget = None if singly or threads.jobs() == 1 else memory_budget()
+        self._needs = None if budget is None else Needs(task)
+        self._gate = Gate(lambda: math.inf if budget is None else budget)
 
     def try_start(self, job: Job, deliver: Deliver) -> bool:
-        if len(self._held) >= self._most:
+        if self._gate.count >= self._most:
             return False
-        needed = 0
-        if self._budget is not None:
-            needed, held = self._memory(job), list(self._held.values())
-            if held and sum(held) + needed > self._budget:
-                return False
-        ticket = object()
-        self._held[ticket] = needed
+        needed = self._needs.of(job) if self._needs else 0
+        if not self._gate.try_enter(needed):
+            return False
 
         def work() -> None:
             records: list[Record] = []
@@ -74,7 +63,7 @@ class Threads:
                     records = attempt(self._task, job)
             finally:
                 control.end_parts(job.name)
-                del self._held[ticket]
+                self._gate.leave(needed)
                 deliver(records)
 
         if self._most == 1:

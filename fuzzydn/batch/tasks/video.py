@@ -29,6 +29,8 @@ from fuzzydn.methods.video import VideoFilter
 if TYPE_CHECKING:
     from fuzzydn.batch.scoring.measuring import Measuring
 
+FRAMES_AT_PEAK = 400
+"""An allowance for a clip in work, in decoded frames: half for the filter, half for the codecs."""
 _OTHER_PARTS = (
     "Parts from other settings or another source lay beside the output, and were not used."
 )
@@ -69,6 +71,10 @@ class VideoTask(Task):
 
     def _files(self, job: Job) -> ClipFiles:
         return ClipFiles(job, self.window, self.max_pixels, self.rate)
+
+    def memory(self, job: Job) -> int:
+        with self._files(job).read() as reader:
+            return FRAMES_AT_PEAK * reader.clip.frame_bytes
 
     def _store(self, job: Job) -> Store:
         assert job.output is not None
