@@ -1,11 +1,17 @@
 """Samples of fewer bits than their type: packing them, and stretching them to the full range."""
 
+import io
+import os
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.media.picture import Page, row_bands
+
+_READ_BYTES = 1 << 23
+"""One thread's share of a long read, whose time goes into copying and into mapping new pages."""
 
 
 def read_exactly(file: IO[bytes], size: int, what: str) -> bytes:
@@ -31,8 +37,24 @@ def require_bytes(file: IO[bytes], size: int, what: str) -> None:
 
 
 def read_into(file: IO[bytes], array: NDArray[Any], what: str) -> None:
-    if file.readinto(array.reshape(-1).view(np.uint8)) < array.nbytes:  # type: ignore[attr-defined]
-        raise EOFError(f"it ends inside {what}")
+    """Fill `array` from the file's position on; a large one on every core."""
+    target = array.reshape(-1).view(np.uint8)
+    is_on_disk = isinstance(getattr(file, "raw", None), io.FileIO) and hasattr(os, "preadv")
+    if len(target) <= _READ_BYTES or not is_on_disk:
+        if file.readinto(target) < len(target):  # type: ignore[attr-defined]
+            raise EOFError(f"it ends inside {what}")
+        return
+    base = file.tell()
+
+    def read_share(start: int) -> None:
+        end = min(start + _READ_BYTES, len(target))
+        while start < end:
+            if not (count := os.preadv(file.fileno(), [target[start:end].data], base + start)):
+                raise EOFError(f"it ends inside {what}")
+            start += count
+
+    parallel_map(read_share, range(0, len(target), _READ_BYTES))
+    file.seek(base + len(target))
 
 
 def native(samples: NDArray[Any]) -> NDArray[Any]:
@@ -72,8 +94,10 @@ def packed(samples: NDArray[Any], bits: int) -> NDArray[np.uint8]:
 def looked_up(table: NDArray[Any], indices: Page) -> Page:
     """`table[indices]`, without a temporary of eight bytes for every index."""
     result = np.empty(indices.shape + table.shape[1:], table.dtype)
-    for band in row_bands(indices):
-        np.take(table, indices[band], axis=0, out=result[band], mode="clip")
+    parallel_map(
+        lambda band: np.take(table, indices[band], axis=0, out=result[band], mode="clip"),
+        row_bands(indices),
+    )
     return result
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.media import formats
 from fuzzydn.media.files import read_picture
 from fuzzydn.media.picture import Page, Picture
@@ -33,9 +34,16 @@ def _halves(page: Page) -> Halves:
     if not (rows and columns):
         return np.zeros(1), np.zeros(1)
     block = max(_SMALLEST_BLOCK, max(rows, columns) // 2 // _BLOCKS_A_SIDE)
-    parts = (np.nan_to_num(page[k:rows:2, k:columns:2], posinf=0, neginf=0) for k in (0, 1))
     peak = np.iinfo(page.dtype).max if page.dtype.kind in "iu" else 1
-    one, other = (brightness(block_means(p, block, block)).astype(float) / peak for p in parts)
+
+    def half(first: int) -> Page:
+        part = page[first:rows:2, first:columns:2]
+        if page.dtype.kind == "f":
+            part = np.nan_to_num(part, posinf=0, neginf=0)
+        levels: Page = brightness(block_means(part, block, block)).astype(float) / peak
+        return levels
+
+    one, other = parallel_map(half, (0, 1))
     return (one - one.mean()).ravel(), (other - other.mean()).ravel()
 
 

@@ -4,6 +4,7 @@ Codecs and tifffile pad such a segment, each release in its own way. So the gene
 compressions are undone here, and tifffile is asked only for the picture codecs.
 """
 
+import threading
 from contextlib import suppress
 from typing import IO, Any
 
@@ -26,17 +27,16 @@ from fuzzydn.media.tiff.segments import (
     OLD_JPEG,
     PACKBITS,
     PREDICTED,
-    Box,
     boxes,
     place_codes,
     plain_bytes,
     segment_shape,
 )
 
-_READ_AHEAD = 1 << 24
-"""Decoded bytes whose segments are in memory together."""
-_THREADED_BYTES = 1 << 16
-"""Smaller segments decode faster than a thread takes them over."""
+_TASK_BYTES = 1 << 19
+"""Decoded bytes that a thread takes at once. Many writers make strips of 8 KB, or of one row."""
+_THREADED_BYTES = 1 << 12
+"""The time for smaller segments goes into Python, which runs one thread at a time."""
 _LOWEST_BIT_FIRST = 2
 _FAX_ZERO_RUN = bytes(16)
 """The longest run of zeros in a fax code is 11 bits."""
@@ -190,18 +190,23 @@ def _fill(page: Page, file: IO[bytes], directory: Directory, decoder: _Decoder, 
         file.seek(offsets[index] + skip)
         return read_exactly(file, sizes[index] if offsets[index] else 0, "its pixels")
 
-    def put(item: tuple[Box, bytes, int]) -> None:
-        decoder.put(page[item[0]], *item[1:])
+    listed = boxes(page.shape, segment_shape(directory))
+    step = max(1, _TASK_BYTES // decoder.segment_bytes)
+    position = threading.Lock()
 
-    listed = list(enumerate(boxes(page.shape, segment_shape(directory))))
-    step = max(1, _READ_AHEAD // decoder.segment_bytes)
-    for start in range(0, len(listed), step):
-        items = [(box, data_of(index), index) for index, box in listed[start : start + step]]
-        if decoder.segment_bytes >= _THREADED_BYTES:
-            parallel_map(put, items)
-        else:
-            for item in items:
-                put(item)
+    def put(start: int) -> None:
+        indices = range(start, min(start + step, len(listed)))
+        with position:
+            stored = list(map(data_of, indices))
+        for index, data in zip(indices, stored, strict=True):
+            decoder.put(page[listed[index]], data, index)
+
+    starts = range(0, len(listed), step)
+    if decoder.segment_bytes >= _THREADED_BYTES:
+        parallel_map(put, starts)
+    else:
+        for start in starts:
+            put(start)
 
 
 def decoded(file: IO[bytes], tiff: Any, directory: Directory, count: int) -> list[Page]:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from typing import IO
 
-from fuzzydn.media.bands import streamed_map
+from fuzzydn.media.bands import streamed_into
 from fuzzydn.media.picture import Picture
 from fuzzydn.media.tiff.directories import (
     ASCII,
@@ -110,12 +109,17 @@ def write(picture: Picture, stream: IO[bytes], quality: int | None) -> list[str]
     copies: Written = [
         (d, data) for d in tree(directories) for data in source.copies.get(d.offset, ())
     ]
-    for results in chain(streamed_map(_encoded, list(_tasks(work))), [copies]):
+
+    def put(results: Written) -> None:
+        nonlocal end
         for directory, data in results:
             if directory:
                 places.setdefault(directory.offset, []).append((end if data else 0, len(data)))
             stream.write(data)
             end += len(data)
+
+    streamed_into(put, _encoded, list(_tasks(work)))
+    put(copies)
     end += stream.write(bytes(end % 2))
     tag_bytes = sum(20 + len(tag.data) for part in tree(directories) for tag in part.tags.values())
     outgrown = end + tag_bytes + 8 * (len(work) + len(copies)) >= CLASSIC_LIMIT
