@@ -26,7 +26,10 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--quick", action="store_true", help="tiny inputs, to see that it runs")
     parser.add_argument("--dry-run", action="store_true", help="print, but leave the pages alone")
     parser.add_argument("--docs", type=Path, help="write the pages here, even with --quick")
+    parser.add_argument("--release", type=Path, help="a checkout of the last release, for warm-up")
     options = parser.parse_args()
+    if options.release and not (options.release / "fuzzydn" / "__main__.py").is_file():
+        parser.error(f"{options.release} is no checkout of fuzzydn; make one with `git worktree`")
     for folder in ("classic", "kodak", "camera/clean", "camera/noisy", "video"):
         if not (options.data / folder).is_dir():
             parser.error(f"{options.data} has no {folder}/; see docs/benchmarks.md")
@@ -50,7 +53,8 @@ def main() -> int:
     for name in options.only:
         started = time.perf_counter()
         with tempfile.TemporaryDirectory(prefix="fuzzydn-bench-") as scratch:
-            bench = Bench(options.data.resolve(), Path(scratch), options.quick, options.rows)
+            data, release = options.data.resolve(), options.release and options.release.resolve()
+            bench = Bench(data, Path(scratch), options.quick, options.rows, release)
             try:
                 section = import_module(f"benchmarks.parts.{name.replace('-', '_')}").run(bench)
             except Exception:

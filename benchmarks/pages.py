@@ -27,6 +27,7 @@ No network was [trained](training.md) on these pictures and clips. But they guid
 pip install '.[benchmark]'
 python -m benchmarks DATA                  # everything
 python -m benchmarks DATA --only speed     # rewrites that section alone
+python -m benchmarks DATA --release OLD    # also `warm-up` against the checkout OLD
 ```
 
 It needs Linux and about 4 GB of temporary space. ImageMagick, G'MIC and the `bm3d` package

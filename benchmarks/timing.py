@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeVar
 
 from benchmarks.bench import ROOT
@@ -49,15 +50,22 @@ class Run:
 
 
 def run_command(
-    *command: object, cores: int = 0, repeats: int = 1, environment: Mapping[str, str] | None = None
+    *command: object,
+    cores: int = 0,
+    repeats: int = 1,
+    environment: Mapping[str, str] | None = None,
+    checkout: Path = ROOT,
 ) -> Run:
-    """The fastest of `repeats` runs, with stdout discarded. `cores` = 0 allows every core."""
+    """The fastest of `repeats` runs, with stdout discarded. `cores` = 0 allows every core.
+
+    It runs in `checkout`, whose package `python -m` therefore takes.
+    """
     words = [str(word) for word in command]
     runs = []
     for _ in range(repeats):
         done = subprocess.run(
             [sys.executable, "-S", "-c", _LAUNCHER, str(cores), *words],
-            cwd=ROOT,
+            cwd=checkout,
             env={**os.environ, **(environment or {})},
             capture_output=True,
             text=True,

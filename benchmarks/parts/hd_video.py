@@ -53,7 +53,8 @@ def run(bench: Bench) -> Section:
     peaks = f"{default.peak_mib:.0f} MiB against {brief.peak_mib:.0f} MiB"
     targets = [
         faster("the default, against `nlmeans`", seconds["balanced"], seconds[nlmeans], 10),
-        faster("`--effort fast`, against `hqdn3d`", seconds["fast"], seconds[hqdn3d], 0.5),
+        faster("`--effort fast`, against `hqdn3d`", seconds["fast"], seconds[hqdn3d], 0.7),
+        faster("the default, against `hqdn3d`", seconds["balanced"], seconds[hqdn3d], 0.16),
         Target(
             "`--effort fast`, PSNR against `hqdn3d`",
             psnr["fast"],

@@ -1,13 +1,24 @@
 """What a user waits for before any work is done."""
 
 import sys
+from pathlib import Path
 
-from benchmarks.bench import Bench
+from benchmarks.bench import ROOT, Bench
 from benchmarks.pictures import GRAIN, IMPULSES, picture_set, with_noise, write
-from benchmarks.section import Section, Target, no_longer
+from benchmarks.section import Section, Target, duration, no_longer
 from benchmarks.timing import FUZZYDN, run_command, says_compiling
 
 FIRST_RUNS = (("inrc", IMPULSES, 20), ("auto", f"{GRAIN}+{IMPULSES}", 40))
+
+
+def _warm_up_seconds(bench: Bench, checkout: Path, name: str) -> float:
+    cache = bench.scratch / name
+    methods = ["median"] if bench.quick else []
+    # A new checkout has no bytecode.
+    run_command(sys.executable, "-m", "compileall", "-q", "fuzzydn", checkout=checkout)
+    environment = {"FUZZYDN_CACHE_DIR": str(cache), "PYTHONPATH": str(checkout)}
+    done = run_command(*FUZZYDN, "warm-up", *methods, environment=environment, checkout=checkout)
+    return done.seconds
 
 
 def run(bench: Bench) -> Section:
@@ -33,4 +44,14 @@ def run(bench: Bench) -> Section:
             Target(f"the first run of `{method}`", first.seconds, "at most", goal, "s", told),
             no_longer(f"one picture with `{method}`, against `import numba`", later, numba, 4),
         ]
+    own = _warm_up_seconds(bench, ROOT, "own")
+    if bench.release:
+        name = "`warm-up` from an empty cache, against the last release's"
+        before = _warm_up_seconds(bench, bench.release, "release")
+        section.targets.append(no_longer(name, own, before, 0.5))
+    else:
+        section.blocks.append(
+            f"`warm-up` from an empty cache took {duration(own)}. Without `--release`, it was not"
+            " compared with the last release's."
+        )
     return section
