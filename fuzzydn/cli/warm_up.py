@@ -19,10 +19,10 @@ Methods = Annotated[
 ]
 
 
-def _require_writable_cache() -> str:
+def _prepared_cache() -> str:
     import tempfile
 
-    from fuzzydn.kernels.cache import cache_folder
+    from fuzzydn.kernels.cache import cache_folder, prune
 
     folder = cache_folder()
     try:
@@ -33,6 +33,8 @@ def _require_writable_cache() -> str:
             f"Cannot keep compiled kernels in {folder}: {error.strerror}. Set FUZZYDN_CACHE_DIR to"
             " a folder that can be written."
         ) from error
+    if pruned := prune(folder, at_once=True):
+        say(f"Removed {counted(pruned, 'kernel')} that other versions left.")
     return str(folder)
 
 
@@ -41,6 +43,7 @@ def command(methods: Methods = None, debug: options.Debug = False) -> None:
 
     It covers every sample type, preset and effort, for pictures and video. The result is kept in
     FUZZYDN_CACHE_DIR, or else in your cache folder, and that folder may then be made read-only.
+    What other versions of fuzzydn left there is deleted.
 
     \b
     Examples:
@@ -54,7 +57,7 @@ def command(methods: Methods = None, debug: options.Debug = False) -> None:
     from fuzzydn.cli.progress import show_progress
 
     work = list(steps([name for text in methods or () for name in text.split(",")]))
-    folder = _require_writable_cache()
+    folder = _prepared_cache()
     # The compiler cannot be interrupted, so this thread only waits, and is free to take Ctrl-C.
     worker = ThreadPoolExecutor(1)
     with show_progress(len(work), "step") as progress:

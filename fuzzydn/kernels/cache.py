@@ -2,7 +2,8 @@
 
 Numba's own cache goes stale when a helper in another file changes, and its index can be corrupted
 by processes that start together. Here a kernel is one file, written atomically and named after
-everything it depends on, and a file that cannot be read is compiled again.
+everything it depends on, and a file that cannot be read is compiled again. The name also shows
+which version made it, so that what an upgrade leaves behind can be deleted.
 """
 
 import contextlib
@@ -12,6 +13,7 @@ import pickle
 import re
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -23,6 +25,14 @@ from numba.core import caching, compiler, serialize
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from (fuzzydn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
+_TAG_DIGITS = 8
+_ENTRY = re.compile(r"(fuzzydn[\w.]*)\.\w+-([0-9a-f]{8})-([0-9a-f]{8})-[0-9a-f]{24}\.kernel")
+"""The module, and the tags of its source and of the compiler."""
+_UNTAGGED_ENTRY = re.compile(r"\w+-[0-9a-f]{24}\.kernel")
+"""As the first release named them."""
+_DAY_SECONDS = 24 * 3600
+IDLE_DAYS = 14
+"""Another version's kernel that was loaded since then belongs to an install that is still used."""
 
 
 def cache_folder() -> Path:
@@ -55,6 +65,46 @@ def source_fingerprint(module: str) -> str:
     return hashlib.sha256(b"".join(_source(name) for name in sorted(found))).hexdigest()
 
 
+def _compiler_tag() -> str:
+    versions = repr((numba.__version__, sys.version))
+    return hashlib.sha256(versions.encode()).hexdigest()[:_TAG_DIGITS]
+
+
+def _days_allowed(name: str, at_once: bool) -> float | None:
+    """How long a file may lie unused. None if it is this version's, for any CPU, or not ours."""
+    entry = _ENTRY.fullmatch(name)
+    if entry and source_fingerprint(entry[1]).startswith(entry[2]):
+        return None if entry[3] == _compiler_tag() else IDLE_DAYS
+    if entry or _UNTAGGED_ENTRY.fullmatch(name):
+        return 0 if at_once else IDLE_DAYS
+    return None
+
+
+def prune(folder: Path, at_once: bool = False) -> int:
+    """Delete and count the idle kernels of other versions; `at_once`, all of another fuzzydn."""
+    count = 0
+    with contextlib.suppress(OSError):
+        for path in folder.iterdir():
+            if (days := _days_allowed(path.name, at_once)) is not None:
+                with contextlib.suppress(OSError):
+                    status = path.stat()
+                    idle = time.time() - max(status.st_atime, status.st_mtime)
+                    if not days or idle > days * _DAY_SECONDS:
+                        path.unlink()
+                        count += 1
+    return count
+
+
+_prune_once = cache(prune)
+
+
+def _note_use(path: Path) -> None:
+    """Many file systems keep no times of access."""
+    with contextlib.suppress(OSError):
+        if time.time() - path.stat().st_mtime > _DAY_SECONDS:
+            os.utime(path)
+
+
 class KernelCache(caching.NullCache):
     """What a numba dispatcher asks for the compiled forms of one function."""
 
@@ -67,21 +117,27 @@ class KernelCache(caching.NullCache):
         versions = (numba.__version__, sys.version, numba.config.BOUNDSCHECK, codegen.magic_tuple())
         key = repr((self._function.__module__, self._fingerprint, str(signature), versions))
         digest = hashlib.sha256(key.encode()).hexdigest()[:24]
-        return cache_folder() / f"{self._function.__name__}-{digest}.kernel"
+        name = f"{self._function.__module__}.{self._function.__name__}"
+        tags = f"{self._fingerprint[:_TAG_DIGITS]}-{_compiler_tag()}"
+        return cache_folder() / f"{name}-{tags}-{digest}.kernel"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        path = self._path(sig, target_context.codegen())
         try:
-            stored = self._path(sig, target_context.codegen()).read_bytes()
+            stored = path.read_bytes()
         except OSError:
             return None
         digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
         if hashlib.sha256(payload).digest() != digest:
             return None
+        _note_use(path)
         return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         payload = serialize.dumps(cres._reduce())
         path = self._path(sig, cres.codegen)
+        # A new version has to compile, so a run that only loads need not look.
+        _prune_once(path.parent)
         # Without a writable folder the kernel still runs; it is compiled again next time.
         with contextlib.suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -15,7 +15,10 @@ def test_after_warming_up_nothing_compiles(cli_process, tmp_path):
     first = cli_process(*denoise, tmp_path / "in/colour.png", tmp_path / "out", env=env)
     assert "Compiling" in first.stderr
     assert "compiling kernel 1" in first.stderr
-    assert cli_process("warm-up", METHOD, env=env).status == 0
+    (left := tmp_path / "kernels" / f"_older-{'0' * 24}.kernel").touch()
+    warming = cli_process("warm-up", METHOD, env=env)
+    assert (warming.status, left.exists()) == (0, False)
+    assert "Removed 1 kernel that" in warming.stderr
     kernels = set((tmp_path / "kernels").iterdir())
     later = cli_process(*denoise, tmp_path / "in", tmp_path / "out", env=env)
     assert later.stderr.startswith("3 done")

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -73,3 +74,41 @@ def test_a_change_in_an_indirect_import_changes_the_fingerprint(monkeypatch):
 
     assert after_editing("fuzzydn.kernels.lanes_codegen") != after_editing(None)
     assert after_editing("fuzzydn.methods.apply") == after_editing(None)
+
+
+def aged(path, days):
+    path.touch()
+    os.utime(path, (time.time() - days * 24 * 3600,) * 2)
+    return path
+
+
+def test_compiling_prunes_only_the_idle_kernels_of_other_versions(folder):
+    assert not was_loaded()
+    (own,) = folder.iterdir()
+    name, source, compiler, _ = own.name.split("-")
+    own.unlink()
+    other = "0" * 8
+    foreign = [
+        f"{name}-{other}-{compiler}-{{}}.kernel",
+        f"{name}-{source}-{other}-{{}}.kernel",
+        f"fuzzydn.gone._work-{source}-{compiler}-{{}}.kernel",
+        "_first_release-{}.kernel",
+    ]
+    for pattern in foreign:
+        aged(folder / pattern.format("a" * 24), cache.IDLE_DAYS + 1)
+    kept = {aged(folder / pattern.format("b" * 24), cache.IDLE_DAYS - 1) for pattern in foreign}
+    another_cpu = f"{name}-{source}-{compiler}-{'c' * 24}.kernel"
+    lasting = {aged(folder / name, 999) for name in (another_cpu, "linux.kernel", "notes.txt")}
+    cache._prune_once.cache_clear()
+    assert not was_loaded()
+    assert set(folder.iterdir()) == {own, *kept, *lasting}
+    assert cache.prune(folder, at_once=True) == 3
+    assert set(folder.iterdir()) == {own, folder / foreign[1].format("b" * 24), *lasting}
+
+
+def test_a_kernel_that_is_loaded_is_not_idle(folder):
+    assert not was_loaded()
+    (own,) = folder.iterdir()
+    aged(own, 999)
+    assert was_loaded()
+    assert time.time() - own.stat().st_mtime < 3600
