@@ -1,5 +1,6 @@
 """Works through a page in runs of rows, so that the temporaries of a huge one stay small."""
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -49,6 +50,6 @@ def streamed_into(
     made: list[Result] = []
     for start in range(0, len(items), count):
         steps: list[Callable[[], Any]] = [partial(work, i) for i in items[start : start + count]]
-        before = [partial(take_all, made)] if made else []
-        made = parallel_map(lambda step: step(), [*before, *steps])[len(before) :]
+        before: list[Callable[[], Any]] = [partial(take_all, made)] if made else []
+        made = parallel_map(operator.call, before + steps)[len(before) :]
     take_all(made)

@@ -20,9 +20,10 @@ from fuzzydn.batch import control
 from fuzzydn.batch.io.output import whole_file
 from fuzzydn.batch.job import explain
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.media.video.clip import Part
 
-_READ_BYTES = 1 << 20
+_READ_BYTES, _SHARE_BYTES = 1 << 20, 1 << 24
 _BYTES = "base64"
 
 
@@ -70,13 +71,21 @@ def folder_for(output: Path) -> Path:
     return output.with_name(f".fuzzydn-parts-{name}")
 
 
+def _share_checksum(share: tuple[Path, int]) -> bytes:
+    control.check_cancelled()
+    checksum = 0
+    with share[0].open("rb") as stream:
+        stream.seek(share[1])
+        for _ in range(_SHARE_BYTES // _READ_BYTES):
+            checksum = zlib.crc32(stream.read(_READ_BYTES), checksum)
+    return checksum.to_bytes(4)
+
+
 def _checksum(path: Path, checksum: int = 0) -> int:
-    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
-        with file.open("rb") as stream:
-            while data := stream.read(_READ_BYTES):
-                control.check_cancelled()
-                checksum = zlib.crc32(data, checksum)
-    return checksum
+    """On every core: the filter waits for it, and a part of raw frames has gigabytes."""
+    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    shares = [(file, at) for file in files for at in range(0, file.stat().st_size, _SHARE_BYTES)]
+    return zlib.crc32(b"".join(parallel_map(_share_checksum, shares)), checksum)
 
 
 def _remove(path: Path) -> None:

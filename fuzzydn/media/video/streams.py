@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import select
 import sys
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _PIPE_BYTES = 1 << 20
+_COPY_BYTES = 1 << 24
 
 
 def unbuffered(stream: Any) -> Any:
@@ -66,3 +68,14 @@ def write_all(stream: Any, parts: Iterable[bytes | memoryview]) -> None:
                 select.select([], [stream], [])
             else:
                 view = view[count:]
+
+
+def copy_rest(source: Any, target: Any) -> None:
+    """Between unbuffered files. The kernel copies once where we would twice, or shares blocks."""
+    if sys.platform == "linux":
+        # Where it refuses or stops early, the loop below goes on, or meets the real error.
+        with contextlib.suppress(OSError, AttributeError):
+            while os.copy_file_range(source.fileno(), target.fileno(), _COPY_BYTES):
+                pass
+    while data := source.read(_PIPE_BYTES):
+        write_all(target, [data])

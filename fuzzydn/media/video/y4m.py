@@ -28,12 +28,17 @@ from fuzzydn.media.video.clip import (
 )
 from fuzzydn.media.video.losses import lost_in_bare_frames
 from fuzzydn.media.video.pixels import Pixels
-from fuzzydn.media.video.streams import read_exactly, unbuffered, unbuffered_input, write_all
+from fuzzydn.media.video.streams import (
+    copy_rest,
+    read_exactly,
+    unbuffered,
+    unbuffered_input,
+    write_all,
+)
 
 SIGNATURE = b"YUV4MPEG2"
 _FRAME_LINE = b"FRAME\n"
 _MAX_LINE = 4096
-_COPY_BYTES = 1 << 20
 _SITINGS = {"jpeg": "center", "mpeg2": "left", "paldv": "topleft"}
 _RANGES = {"XCOLORRANGE=FULL": "pc", "XCOLORRANGE=LIMITED": "tv"}
 _COLOUR_SPACE = re.compile(r"(?:mono|(420|422|444|411)p?)(9|10|12|14|16)?(jpeg|mpeg2|paldv|alpha)?")
@@ -227,10 +232,9 @@ class Y4mWriter(ClipWriter):
     def adopt(self, parts: Sequence[Part]) -> None:
         write_all(self._stream, [self._header])
         for part in parts:
-            with part.path.open("rb") as file:
+            with part.path.open("rb", buffering=0) as file:
                 file.readline()
-                while data := file.read(_COPY_BYTES):
-                    write_all(self._stream, [data])
+                copy_rest(file, self._stream)
 
     def finish(self) -> None:
         self._stream.flush()

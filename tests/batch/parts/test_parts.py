@@ -14,6 +14,7 @@ from fuzzydn.batch.io.clips import ClipFiles
 from fuzzydn.batch.job import Job
 from fuzzydn.batch.parts import division
 from fuzzydn.batch.parts.making import Maker
+from fuzzydn.batch.parts.store import _checksum
 from fuzzydn.batch.tasks.video import VideoTask
 from fuzzydn.cli.options import chosen_recipe
 from fuzzydn.media.video.clip import WHOLE, Clip, Window
@@ -324,3 +325,14 @@ def test_a_film_has_parts_of_a_minute_and_a_trial_none(monkeypatch):
     parts = division.divide(film, WHOLE)
     assert (parts.count, parts.length) == (120, 60)
     assert division.divide(film, Window(Fraction(90), Fraction(10))) is None
+
+
+def test_a_checksum_covers_every_share_of_a_large_part(monkeypatch):
+    monkeypatch.setattr("fuzzydn.batch.parts.store._READ_BYTES", 2)
+    monkeypatch.setattr("fuzzydn.batch.parts.store._SHARE_BYTES", 6)
+    data, part, sums = bytes(range(1, 21)), Path("part"), set()
+    versions = [data, data[:18], *(data[:at] + b"\0" + data[at + 1 :] for at in range(20))]
+    for version in versions:
+        part.write_bytes(version)
+        sums.add(_checksum(part))
+    assert len(sums) == len(versions)

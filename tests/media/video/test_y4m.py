@@ -1,4 +1,6 @@
+import errno
 import io
+import os
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +12,7 @@ from fuzzydn.errors import FuzzydnError
 from fuzzydn.media.video.clip import Clip, Colour, TimedFrame
 from fuzzydn.media.video.files import create_clip, open_clip
 from fuzzydn.media.video.pixels import Pixels
+from fuzzydn.media.video.streams import copy_rest
 from fuzzydn.media.video.y4m import make_header, parse_header
 from tests.media.video.making import make_clip, see
 
@@ -125,3 +128,21 @@ def test_any_header_is_read_or_refused(words):
     except FuzzydnError:
         return
     assert clip.frame_bytes > 0 and clip.rate > 0
+
+
+@pytest.mark.parametrize("allowed", [0, 1, 99])
+def test_a_copy_is_whole_wherever_the_kernel_gives_up(tmp_path, monkeypatch, allowed):
+    calls = iter(range(allowed))
+
+    def copy_some(source, target, count):
+        if next(calls, None) is None:
+            raise OSError(errno.EXDEV, "Invalid cross-device link")
+        return os.write(target, os.read(source, 100))
+
+    monkeypatch.setattr(os, "copy_file_range", copy_some, raising=False)
+    (tmp_path / "a").write_bytes(data := bytes(range(256)) * 3)
+    with (tmp_path / "a").open("rb", 0) as source, (tmp_path / "b").open("wb", 0) as target:
+        target.write(b"head")
+        source.read(5)
+        copy_rest(source, target)
+    assert (tmp_path / "b").read_bytes() == b"head" + data[5:]
