@@ -1,5 +1,8 @@
 """Small synthetic clips, and ways to filter and score them."""
 
+from fractions import Fraction
+
+import av
 import numpy as np
 from scipy.ndimage import gaussian_filter, shift
 
@@ -54,3 +57,19 @@ def filtered(clip, method="auto", peak=255, **parameters):
 def yuv_frames(luma, u, v):
     pairs = zip(luma, u, v, strict=True)
     return [(y, np.ascontiguousarray(a[::2, ::2]), b[::2, ::2]) for y, a, b in pairs]
+
+
+def through_x264(clip, crf=23):
+    """A grey clip, encoded and decoded again."""
+    encoder, decoder = av.CodecContext.create("libx264", "w"), av.CodecContext.create("h264", "r")
+    encoder.height, encoder.width = height, width = clip.shape[1:]
+    encoder.pix_fmt, encoder.time_base, encoder.framerate = "yuv420p", Fraction(1, 25), 25
+    encoder.thread_count, encoder.options = 1, {"crf": str(crf)}
+    packets = []
+    for number, plane in enumerate(clip):
+        planes = np.vstack([plane, np.full((height // 2, width), 128, np.uint8)])
+        frame = av.VideoFrame.from_ndarray(planes, "yuv420p")
+        frame.pts = number
+        packets += encoder.encode(frame)
+    every = [*packets, *encoder.encode(None), None]
+    return np.array([f.to_ndarray()[:height] for packet in every for f in decoder.decode(packet)])

@@ -128,7 +128,8 @@ def _warm_video(name: str) -> None:
 
     temporal = name in TEMPORAL_METHODS
     recipes = recipes_of(name) if temporal else [make_recipe(name)]
-    noises = NOISES[1::2] if temporal else NOISES[-1:]
+    # With grain=on, a clip without noise gets the filter for compressed ones.
+    noises = ((0, 0), *NOISES[1::2]) if temporal else NOISES[-1:]
     kinds: tuple[Any, ...] = ("yuv", "rgb", "grey")
     for kind, dtype, noise, frozen in itertools.product(
         kinds, (np.uint8, np.uint16), noises, (False, True)

@@ -6,22 +6,13 @@ from typing import Any
 import numpy as np
 
 from fuzzydn.layout import Frame, FrameLayout
+from fuzzydn.methods.auto.video.cadence import MOST_COPIES, Cadence
 from fuzzydn.methods.auto.video.cleaner import SETTLING, Cleaner
 from fuzzydn.methods.auto.video.efforts import EFFORTS
 from fuzzydn.methods.auto.video.held_frame import HeldFrame
 from fuzzydn.methods.auto.video.impulse_watch import ImpulseWatch
 from fuzzydn.methods.frame_by_frame import FrameByFrame
 from fuzzydn.methods.recipe import Stage
-
-MOST_REPEATS = 3
-"""A frame that is repeated more often is finished without waiting for a different one."""
-
-
-def _same(first: Frame, second: Frame) -> bool:
-    # A few rows settle it for nearly every frame that differs.
-    return np.array_equal(first[0][::61], second[0][::61]) and all(
-        map(np.array_equal, first, second)
-    )
 
 
 class AutoVideo:
@@ -36,7 +27,8 @@ class AutoVideo:
         self._waiting: deque[HeldFrame] = deque()
         self._before: HeldFrame | None = None
         self._unused: list[HeldFrame] = []
-        self._last_result: list[Frame] = []
+        self._cadence = Cadence(layout.peak)
+        self._last_result: Frame = ()
         self._loaded = self._cleaned = 0
         self._sigmas: Any = 0.0
         self._density = 0.0
@@ -44,6 +36,13 @@ class AutoVideo:
     def push(self, frame: Frame) -> list[Frame]:
         if self._settings.strength == 0:
             return [frame]
+        return [result for entry in self._cadence.push(frame) for result in self._take(*entry)]
+
+    def flush(self) -> list[Frame]:
+        results = [result for entry in self._cadence.flush() for result in self._take(*entry)]
+        return results + self._finish_all()
+
+    def _take(self, frame: Frame, is_copy: bool) -> list[Frame]:
         if self._cleaner is None:
             self._cleaner, wanted = (
                 Cleaner(frame, self._settings, self._layout),
@@ -54,11 +53,12 @@ class AutoVideo:
                     ImpulseWatch(self._cleaner.coding.unit, bool(wanted)) for _ in frame
                 ]
         newest = self._waiting[-1] if self._waiting else self._before
-        if newest and _same(newest.source, frame):
+        if newest and is_copy:
             if not self._waiting:
-                return self._last_result
-            newest.repeats += 1
-            return self.flush() if newest.repeats > MOST_REPEATS else []
+                return [self._result_of_copy(newest, frame)]
+            newest.copies.append(frame)
+            # A long freeze is finished without waiting for a different frame.
+            return self._finish_all() if len(newest.copies) > MOST_COPIES else []
         rgb = self._layout.kind == "rgb"
         held = self._unused.pop() if self._unused else HeldFrame(frame, self._cleaner.coding, rgb)
         look = self._loaded < SETTLING or self._loaded % self._effort.period == 0
@@ -69,15 +69,19 @@ class AutoVideo:
         self._waiting.append(held)
         return self._finish_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []
 
-    def flush(self) -> list[Frame]:
+    def _result_of_copy(self, original: HeldFrame, copy: Frame) -> Frame:
+        """A plane that needed nothing stays as it came, in each copy too."""
+        planes = zip(self._last_result, original.source, copy, strict=True)
+        return tuple(own if result is source else result for result, source, own in planes)
+
+    def _finish_all(self) -> list[Frame]:
         return [result for _ in range(len(self._waiting)) for result in self._finish_oldest()]
 
     def _finish_oldest(self) -> list[Frame]:
         frame, cleaner = self._waiting.popleft(), self._cleaner
         assert cleaner is not None
         if self._before or self._waiting:
-            planes = cleaner.clean(frame, self._before, list(self._waiting))
-            self._last_result = [planes]
+            self._last_result = cleaner.clean(frame, self._before, list(self._waiting))
             self._cleaned += 1
             self._sigmas += np.array(cleaner.sigmas)
             self._density += float(
@@ -85,10 +89,10 @@ class AutoVideo:
             )
         else:
             # With no other frame to compare it with, it is a still picture.
-            self._last_result = self._still.push(frame.source)
+            (self._last_result,) = self._still.push(frame.source)
         self._unused += [self._before] if self._before else []
         self._before = frame
-        return self._last_result * (1 + frame.repeats)
+        return [self._last_result, *(self._result_of_copy(frame, copy) for copy in frame.copies)]
 
     def kinds(self) -> tuple[str, str] | None:
         """Of the impulses and the grain that there may be; None unless frames were compared."""

@@ -7,7 +7,7 @@ from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, load, minimum, splat, total
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.video.canvas import RIM, within
-from fuzzydn.methods.auto.video.fast_objects import Trio
+from fuzzydn.methods.auto.video.fast_objects import Trio, box_of
 from fuzzydn.methods.auto.video.motion import Vectors, nearest
 
 Pixels = NDArray[np.int32]
@@ -15,15 +15,28 @@ Pixels = NDArray[np.int32]
 reach: how far around it to paint, or -1 if it is not dirt."""
 REACH = 6
 
-LEAST_CONTRAST = 30.0
-LIKELY, PLAIN = 1, 2
-LIKELY_AGREEMENT, PLAIN_AGREEMENT = 0.65, 0.85
-PLAIN_CONTRAST = 45.0
+LEAST_CONTRAST, SURE_CONTRAST, STRONG_CONTRAST, PLAIN_CONTRAST = 12.0, 16.0, 30.0, 45.0
+"""Levels."""
+LIKELY, ALONE, SURE, PLAIN = 1, 2, 3, 4
+"""Grades, by how calm all is around a blob. Plain dirt is sure dirt of high contrast."""
+LIKELY_AGREEMENT, ALONE_AGREEMENT = 0.65, 0.85
+NEAR, FAR = 7, 14
+"""Pixels around a blob's box."""
+LIKELY_UNREST, ALONE_UNREST, SURE_UNREST = 0.2, 0.1, 0.05
+"""How much those may change beyond the noise, as shares of the blob's contrast."""
+MOST_RISK = 6.0
+"""Unrest times pixels. The larger a blob, the more harm a mistake does."""
+SMALL = 40
+LARGEST_ONE_SIDED = 120
+"""Pixels. Only a small blob is believed at the border, or on rough ground."""
+SURE_ROUGHNESS = 0.6
+NOISE_UNREST = 1.54
+"""The mean unrest that white noise of deviation 1 causes."""
 
 
 @inline
 def least_contrast(unit: float, sigma: float) -> float:
-    return max(LEAST_CONTRAST * unit, 12 * unit + 3.8 * sigma)
+    return max(LEAST_CONTRAST * unit, min(3 * unit + 4.8 * sigma, 12 * unit + 3.8 * sigma))
 
 
 @inline
@@ -105,12 +118,14 @@ def grow(
         y, x = corner[0] + k // 8, corner[1] + k % 8
         above, apart = _evidence(trio, y, x, ways)
         stronger = abs(above) - apart > peak and _in_frame(trio.frame, y, x) and not marks[y, x]
-        if stronger and _beyond(trio, y, x, ways, np.sign(above)) > 0.6 * LEAST_CONTRAST * unit:
+        bar = 0.6 * min(STRONG_CONTRAST * unit, 0.7 * abs(above))
+        if stronger and _beyond(trio, y, x, ways, np.sign(above)) > bar:
             peak, sign, pixels[0, 0], pixels[0, 1] = abs(above) - apart, np.sign(above), y, x
     if sign == 0:
         return 0, 0.0
     marks[pixels[0, 0], pixels[0, 1]] = 1
-    tone, faint = float(trio.frame[pixels[0, 0], pixels[0, 1]]), 6 * unit + 2.2 * sigma
+    tone = float(trio.frame[pixels[0, 0], pixels[0, 1]])
+    faint = min(6 * unit, 0.15 * peak) + 2.2 * sigma
     done, size, contrast = 0, 1, 0.0
     while done < size:
         for k in range(9):
@@ -128,6 +143,61 @@ def grow(
     return size, contrast / size
 
 
+@inline
+def _unrest_around(
+    trio: Trio, ways: tuple[int, int, int, int], blob: Pixels, marks: NDArray[np.uint8], margin: int
+) -> float:
+    top, left, bottom, right = box_of(blob, margin)
+    unrest, count = 0.0, 1e-9
+    for y in range(top, bottom + 1, 2):
+        for x in range(left, right + 1, 2):
+            if _in_frame(trio.frame, y, x) and not marks[y, x]:
+                above, apart = _evidence(trio, y, x, ways)
+                unrest, count = unrest + abs(above) + 0.5 * apart, count + 1
+    return unrest / count
+
+
+@inline
+def _stands_still(trio: Trio, blob: Pixels, contrast: float) -> bool:
+    """Whether another frame has it at the same place, as a lamp behind a passing window."""
+    for k in range(18):
+        other, misfit = trio.after if k & 1 else trio.before, 0.0
+        for n in range(len(blob)):
+            y, x = blob[n, 0], blob[n, 1]
+            misfit += abs(read(other, y + k // 6 - 1, x + k // 2 % 3 - 1) - trio.frame[y, x])
+        if misfit < 0.45 * contrast * len(blob):
+            return True
+    return False
+
+
+@inline
+def _ring_of(
+    trio: Trio,
+    ways: tuple[int, int, int, int],
+    blob: Pixels,
+    tolerance: float,
+    contrast: float,
+    marks: NDArray[np.uint8],
+) -> tuple[float, float, float]:
+    """How far the frames agree under a blob and around it, the share of its ring that has its
+    tone, and the ring's deviation as a share of the blob's contrast."""
+    tone = float(trio.frame[blob[0, 0], blob[0, 1]])
+    agreeing, ring, calm, alike, sums, squares = 0, 1e-9, 0, 0, 0.0, 0.0
+    for n in range(len(blob)):
+        for k in range(9):
+            y, x = blob[n, 0] + 2 * (k // 3 - 1), blob[n, 1] + 2 * (k % 3 - 1)
+            above, apart = _evidence(trio, y, x, ways)
+            if k == 4:
+                agreeing += apart < 1.3 * tolerance
+            elif _in_frame(trio.frame, y, x) and not marks[y, x]:
+                step = (trio.frame[y, x] - tone) / contrast
+                ring, sums, squares = ring + 1, sums + step, squares + step * step
+                calm += abs(above) + 0.5 * apart < tolerance
+                alike += abs(step) < 0.35
+    roughness = np.sqrt(max(squares / ring - (sums / ring) ** 2, 0.0))
+    return min(agreeing / len(blob), calm / ring), alike / ring, roughness
+
+
 @kernel
 def likeness_to_dirt(
     trio: Trio,
@@ -137,23 +207,34 @@ def likeness_to_dirt(
     unit: float,
     sigma: float,
     marks: NDArray[np.uint8],
+    one_sided: bool,
 ) -> int:
-    """Under dirt the other two frames agree, and around it all three do. Where it is plain, it also
-    stands alone: a swinging foot fits the rest, but hangs on a leg of its own tone.
+    """Under dirt the other two frames agree, and around it all three do. It also stands alone: a
+    swinging foot fits the rest, but hangs on a leg of its own tone.
     """
-    tolerance, tone = 2 * sigma + 0.2 * contrast, float(trio.frame[blob[0, 0], blob[0, 1]])
-    agreeing, ring, calm, alike = 0, 0, 0, 0
-    for n in range(len(blob)):
-        for k in range(9):
-            y, x = blob[n, 0] + 2 * (k // 3 - 1), blob[n, 1] + 2 * (k % 3 - 1)
-            above, apart = _evidence(trio, y, x, ways)
-            if k == 4:
-                agreeing += apart < 1.5 * tolerance
-            elif _in_frame(trio.frame, y, x) and not marks[y, x]:
-                ring += 1
-                calm += abs(above) + 0.5 * apart < tolerance + 0.5 * sigma
-                alike += abs(trio.frame[y, x] - tone) < 0.35 * contrast
-    agreement = min(agreeing / len(blob), calm / max(ring, 1))
-    if agreement > PLAIN_AGREEMENT and alike < 0.08 * ring and contrast > PLAIN_CONTRAST * unit:
-        return PLAIN
-    return LIKELY if agreement > LIKELY_AGREEMENT else 0
+    above, apart = _evidence(trio, blob[0, 0], blob[0, 1], ways)
+    # The mean understates a soft blob.
+    peak, tall = max(abs(above) - apart, contrast), contrast > PLAIN_CONTRAST * unit
+    tolerance = 2.5 * sigma + 0.2 * peak
+    agreement, alike, roughness = _ring_of(trio, ways, blob, tolerance, contrast, marks)
+    top, left, bottom, right = box_of(blob, 2)
+    inside = _in_frame(trio.frame, top, left) and _in_frame(trio.frame, bottom, right)
+    if agreement <= LIKELY_AGREEMENT or (len(blob) > SMALL and not inside):
+        return 0
+    near = (_unrest_around(trio, ways, blob, marks, NEAR) - NOISE_UNREST * sigma) / peak
+    if near > LIKELY_UNREST or _stands_still(trio, blob, contrast):
+        return 0
+    far = max((_unrest_around(trio, ways, blob, marks, FAR) - NOISE_UNREST * sigma) / peak, near)
+    # Any texture has some of a faint blob's tone.
+    alone = agreement > ALONE_AGREEMENT and alike < (0.08 if tall or one_sided else 0.4)
+    calm = alone and inside and far < SURE_UNREST and contrast > SURE_CONTRAST * unit
+    if one_sided and not (calm and len(blob) <= LARGEST_ONE_SIDED):
+        # Whatever moves differs from a single frame.
+        return 0
+    if calm and (roughness < SURE_ROUGHNESS or (len(blob) <= SMALL and not one_sided)):
+        return PLAIN if tall and not one_sided else SURE
+    if one_sided or (len(blob) * far > MOST_RISK and not (tall and alone and near < ALONE_UNREST)):
+        return 0
+    if len(blob) > 3 * SMALL and roughness > 1:
+        return 0
+    return ALONE if alone and near < ALONE_UNREST else LIKELY

@@ -9,27 +9,40 @@ import numpy as np
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words
 from fuzzydn.layout import Frame, FrameLayout, Plane
+from fuzzydn.methods.auto.learned.weights import load_layers
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.auto.video import grain, samples
 from fuzzydn.methods.auto.video.blobs import REACH
 from fuzzydn.methods.auto.video.canvas import Coding, bands, decode, mirror_rim
-from fuzzydn.methods.auto.video.dirt import DirtFinder, paint_over
+from fuzzydn.methods.auto.video.compressed.features import Others, Source
+from fuzzydn.methods.auto.video.compressed.restore import Restorer, Task
+from fuzzydn.methods.auto.video.compressed.watch import CodecWatch
+from fuzzydn.methods.auto.video.dirt import DirtFinder, Scene, paint_over
 from fuzzydn.methods.auto.video.efforts import EFFORTS
-from fuzzydn.methods.auto.video.exposure import Exposure, find_exposure
+from fuzzydn.methods.auto.video.exposure import SAME, Exposure, find_exposure
 from fuzzydn.methods.auto.video.fast_objects import Trio
 from fuzzydn.methods.auto.video.held_frame import TO_OPPONENT, TO_RGB, HeldFrame, change_basis
 from fuzzydn.methods.auto.video.impulses import Impulses, Neighbour, restore
+from fuzzydn.methods.auto.video.merge import Lattice
 from fuzzydn.methods.auto.video.motion import Grid, Vectors, cell_for, find_motion
-from fuzzydn.methods.auto.video.plane_filter import PlaneFilter, Source, noise_for
+from fuzzydn.methods.auto.video.plane_filter import FAINT, PLAIN, PlaneFilter, noise_for
 
 LEAST_STEPS = 0.45
 """Noise under this many steps of the stored samples is little more than their rounding."""
+CLEAN_STEPS = 0.9
+"""Up to this many, the judge may still call a clip clean that no codec has touched."""
 LEAST_WORDS = 0.01
 CUT_BLOCKS = 256
 GRAIN_BLOCKS = 1024
 PIXELS_PER_BLOCK = 16
 SETTLING = 3
 """Measurements that are made in a row after a cut, whatever the effort."""
+FRESH_UNEVENNESS = 1.1
+"""Of the noise from block to block. A codec that copies some blocks makes it more uneven."""
+JUDGING_PERIOD = 4
+"""Frames between the judge's looks: its verdict changes slowly."""
+MOST_CODEC_SIGMA = 15.0
+"""Levels. The networks know no heavier grain, and a codec hides little of it."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +56,7 @@ class Link:
     exposures: list[Exposure]
 
     def source(self, index: int, canvas: Words) -> Source:
-        return Source(canvas, self.vectors, self.exposures[index])
+        return Source(canvas, self.vectors, self.exposures[index] if self.exposures else SAME)
 
 
 class Cleaner:
@@ -63,7 +76,9 @@ class Cleaner:
             )
             for plane in like
         ]
-        self._dirt = DirtFinder(height, width, self.coding.unit, bool(settings.impulses))
+        self._dirt = DirtFinder(height, width, bool(settings.impulses))
+        self._codec = CodecWatch(self.coding, self._planes[0].grid)
+        self._judged = False
         self._most_blocks = max(height * width // PIXELS_PER_BLOCK, 1)
         rgb = layout.kind == "rgb"
         self._rgb = [np.zeros_like(plane.result) for plane in self._planes if rgb]
@@ -76,6 +91,33 @@ class Cleaner:
     @property
     def sigmas(self) -> list[float]:
         """The grain of each plane now, in levels."""
+        first, *others = measured = self._changing_sigmas()
+        if self._is_clean():
+            return [0.0] * len(measured)
+        hidden = min(self._codec.verdict[2:]) if self._compressed else 0.0
+        return [max(first, float(np.expm1(hidden))), *others]
+
+    @property
+    def _compressed(self) -> bool:
+        return self._judged and self._codec.compressed and not self._is_fresh(0)
+
+    def _is_fresh(self, index: int) -> bool:
+        """Noise that is plainly new in every block is measured better than it is judged."""
+        even = self._planes[index].tracker.grain.unevenness < FRESH_UNEVENNESS
+        return even and self._changing_sigmas()[index] > PLAIN
+
+    def _is_clean(self) -> bool:
+        """A codec's own faults are not noise, and removing them would cost another encoding."""
+        codec, settings = self._codec, self._settings
+        if codec.noisy or settings.grain or not self._judged:
+            return False
+        first, *others = self._changing_sigmas()
+        if not codec.compressed:
+            return max([first, *others]) * self.coding.unit < CLEAN_STEPS * self.coding.step
+        # The judge sees only the first plane.
+        return first < PLAIN and max(others, default=0) < FAINT
+
+    def _changing_sigmas(self) -> list[float]:
         pairs = zip(self._planes, self._units, strict=True)
         return [float(np.sqrt(plane.tracker.grain.variance)) / unit for plane, unit in pairs]
 
@@ -94,8 +136,11 @@ class Cleaner:
         # The frame ahead shows a change of noise sooner, but still has some of its impulses.
         choices = [past, *future] if any(frame.impulses) else [*future, past]
         self._measure_grain(frame, next(filter(None, choices), links[-1]), after_cut=past is None)
-        if past and future and self._settings.impulses is not False:
-            self._remove_dirt(frame, past, future[0])
+        sides = [link for link in (past, *future[:1]) if link]
+        self._judge(frame, sides)
+        # Without links ahead, every frame would pass for the end of a shot.
+        if sides and (self._effort.ahead or self._settings.impulses or len(sides) == 2):
+            self._remove_dirt(frame, sides[0], sides[-1])
         return self._remove_grain(frame, past, future[: self._effort.ahead])
 
     def _links(
@@ -191,12 +236,26 @@ class Cleaner:
         for tracker, sample in zip(trackers, taken, strict=True):
             tracker.update(grain.measure(sample, usable))
 
+    def _judge(self, frame: HeldFrame, sides: list[Link]) -> None:
+        usual = self._settings.sigma is None and not any(frame.impulses)
+        usual = usual and self._changing_sigmas()[0] < MOST_CODEC_SIGMA
+        if usual and sides:
+            sources = [link.source(0, link.frame.work[0]) for link in sides]
+            due = self._turn % max(JUDGING_PERIOD, self._effort.period) == 0
+            self._codec.look(frame.work[0], sources, due)
+        self._judged = usual and self._codec.has_looked
+
     def _remove_dirt(self, frame: HeldFrame, past: Link, future: Link) -> None:
+        """At an end of a shot, both links are the same."""
+        grainy, wanted = self.sigmas[0] > FAINT, self._settings.impulses
+        if wanted is False or (self._codec.drawn and not (grainy or wanted)):
+            return
         frames, first = (past.frame, frame, future.frame), self._planes[0]
-        sigma = self.sigmas[0] * self._units[0] * first.tracker.grain.unevenness**0.5
+        sigma = self._changing_sigmas()[0] * self._units[0] * first.tracker.grain.unevenness**0.5
         trio = Trio._make(held.work[0] for held in frames)
         vectors = (past.vectors, future.vectors)
-        dirt = self._dirt.find(trio, past.frame.unpainted, vectors, first.grid, sigma)
+        scene = Scene(self.coding.unit, float(sigma), bool(grainy or wanted), past is future)
+        dirt = self._dirt.find(trio, past.frame.unpainted, vectors, first.grid, scene)
         if len(dirt):
             if dirt[:, REACH].any():
                 frame.keep_unpainted()
@@ -214,12 +273,50 @@ class Cleaner:
         settings, coding = self._settings, self.coding
         insisted = settings.grain or settings.sigma is not None
         least = (LEAST_WORDS if insisted else LEAST_STEPS * coding.step) / coding.unit
+        restores = self._codec_lattices() is not None
         return [
             settings.strength * (settings.chroma if self._is_chroma(index) else settings.luma)
-            if sigma > least and settings.grain is not False
+            if (sigma > least or restores) and settings.grain is not False
             else 0
-            for index, sigma in enumerate(self.sigmas)
+            for index, sigma in enumerate(
+                self.sigmas if self._is_clean() else self._changing_sigmas()
+            )
         ]
+
+    def _codec_lattices(self) -> tuple[Lattice, Lattice] | None:
+        """None unless the noise is for the restorer."""
+        wanted = self._compressed and (self._codec.noisy or self._settings.grain)
+        return self._effort.codec_lattices if wanted else None
+
+    def _restorer(
+        self, frame: HeldFrame, index: int, past: Link | None, future: list[Link], strength: float
+    ) -> Callable[[tuple[int, int]], None] | None:
+        """What filters a span of rows, if the plane's noise went through a codec."""
+        lattices, plane = self._codec_lattices(), self._planes[index]
+        if not (lattices and (past or future)) or self._is_fresh(index):
+            return None
+        ahead = [link.source(index, link.frame.work[index]) for link in future]
+        before = past.source(index, past.frame.work[index]) if past else ahead[0]
+        result = before._replace(canvas=plane.past(before.canvas)) if past else before
+        layers, chroma = load_layers("clip_restorer"), self._is_chroma(index)
+        context = np.exp(layers.weights["context"])
+        return Restorer(
+            layers,
+            frame.work[index],
+            Others.of([before, ahead[0] if ahead else before, result], self.coding),
+            Others.of([result, *ahead], self.coding),
+            plane.grid,
+            self._codec.verdict.figures(chroma, bool(past), bool(ahead)),
+            Task(
+                int(not past),
+                1 + len(ahead),
+                1 / max(strength, 1),
+                float(min(strength, 1)),
+                context,
+            ),
+            lattices[chroma],
+            plane.outputs_for_restoring(),
+        ).band
 
     def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Frame:
         strengths = self._strengths()
@@ -230,7 +327,8 @@ class Cleaner:
                 plane.has_mean = False
                 continue
             clips = self.coding.zero == 0 and not (self._rgb and index)
-            work = plane.band_work(
+            restorer = self._restorer(frame, index, past, future, strengths[index])
+            work = restorer or plane.band_work(
                 frame.work[index],
                 past.source(index, plane.past(past.frame.work[index])) if past else None,
                 [link.source(index, link.frame.work[index]) for link in future],
@@ -239,7 +337,7 @@ class Cleaner:
             )
             target = None if self._rgb else out[index]
             # Without blocks a band is so quick that its set-up counts.
-            spans = bands(plane.height) if self._effort.lattice else bands(plane.height, 1)
+            spans = bands(plane.height, 2 if restorer else 4 if self._effort.lattice else 1)
             tasks += [partial(self._band, work, plane, target, rows) for rows in spans]
         parallel_map(lambda task: task(), tasks)
         merged = [

@@ -4,17 +4,22 @@ A small, fast object is in neither of those frames at the same place either. It 
 turning up in both of them somewhere else, on a path that an object could take.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import inline, kernel
-from fuzzydn.kernels.lanes import LANES, load, maximum, splat, total
+from fuzzydn.kernels.lanes import LANES, any_lane, load, maximum, splat
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.video.blobs import (
-    LIKELY,
+    ALONE,
     PLAIN,
+    PLAIN_CONTRAST,
     REACH,
+    STRONG_CONTRAST,
+    SURE,
     Pixels,
     background_motion,
     grow,
@@ -24,28 +29,47 @@ from fuzzydn.methods.auto.video.blobs import (
 )
 from fuzzydn.methods.auto.video.canvas import RIM, bands, size_of
 from fuzzydn.methods.auto.video.fast_objects import (
+    CLEAR_PATH,
+    NO_PATH,
+    SOME_PATH,
     Matches,
-    Sightings,
+    Tracks,
     Trio,
+    advance_tracks,
     blank_matches,
-    blank_sightings,
-    is_moving_object,
+    blank_tracks,
+    is_sprite,
+    path_of,
 )
 from fuzzydn.methods.auto.video.motion import Grid, Vectors, corner_of, nearest
 
 MOST_SUSPECTS = 400
 """Blocks examined in one frame, the strongest first. It bounds the time that a wild frame takes."""
+MOST_SEARCHES = 12
+"""For the paths of blobs that are plainly no dirt."""
 LARGEST_SHARE = 0.02
 LIST_PER_BLOB = 4
 MOST_NEARBY_SUSPECTS = 14
 GLINT = 6
 """Blobs up to this size turn up in clean clips too."""
-DIRTY = 2.5
-FADING = 0.9
-"""Likely dirt goes only from a dirty clip: one whose count of plain blotches, fading by this much
+DIRTY, MOST_DIRTINESS = 1.8, 6.0
+FADING = 0.95
+"""Likely dirt goes only from a dirty clip: one whose count of sure blotches, fading by this much
 in each frame, has reached `DIRTY`."""
+GRAINLESS_COUNT = 0.55
+"""What a sure blotch counts in a clip without grain, where it is more often a glint."""
 SPECK = 2
 """Up to this many pixels have no shape to look for in other frames."""
+
+
+class Scene(NamedTuple):
+    """The words in a level, and the noise in words. Without grain it is hardly a film, so it takes
+    more to believe in dirt. At an end of a shot one frame stands for both neighbours."""
+
+    unit: float
+    sigma: float
+    grainy: bool
+    one_sided: bool
 
 
 @kernel
@@ -58,7 +82,7 @@ def _scan(
     rows: tuple[int, int],
     scores: NDArray[np.float32],
 ) -> None:
-    """For each block, how far its samples lie beyond both neighbours by more than noise."""
+    """For each block, how far a sample lies beyond both neighbours, if that is more than noise."""
     bar = least_contrast(unit, sigma)
     for top in range(rows[0], rows[1], 8):
         for left in range(0, size_of(trio.frame)[1], LANES):
@@ -69,7 +93,11 @@ def _scan(
                 before, after = load(trio.before, y0 + k, x0), load(trio.after, y1 + k, x1)
                 value = load(trio.frame, RIM + top + k, RIM + left)
                 worst = maximum(worst, abs(value - 0.5 * (before + after)) - abs(before - after))
-            scores[top >> 3, left >> 3] = total(maximum(worst - bar, 0.0))
+            score = 0.0
+            if any_lane(worst > bar):
+                for lane in range(LANES):
+                    score = max(score, worst[lane])
+            scores[top >> 3, left >> 3] = score
 
 
 @inline
@@ -77,7 +105,7 @@ def _suspects_near(scores: NDArray[np.float32], i: int, j: int) -> int:
     count = 0
     for row in range(max(i - 3, 0), min(i + 4, scores.shape[0])):
         for column in range(max(j - 3, 0), min(j + 4, scores.shape[1])):
-            count += scores[row, column] > 0
+            count += scores[row, column] > 0.5 * scores[i, j]
     return count
 
 
@@ -89,17 +117,17 @@ def _examine(
     cell: int,
     scores: NDArray[np.float32],
     suspects: NDArray[np.intp],
-    unit: float,
-    sigma: float,
+    scene: Scene,
     marks: NDArray[np.uint8],
     matches: Matches,
-    sightings: Sightings,
+    tracks: Tracks,
     pixels: Pixels,
     dirtiness: float,
 ) -> tuple[int, float]:
     """List the blobs of the suspect blocks, and give the list's length and the new dirtiness."""
     columns, largest = (size_of(trio.frame)[1] + 7) // 8, len(pixels) // LIST_PER_BLOB
-    used, cap = 0, 8 * unit + 3 * sigma
+    unit, sigma = scene.unit, scene.sigma
+    used, searches, cap = 0, 0, 8 * unit + 3 * sigma
     for block in suspects:
         if used == len(pixels):
             break
@@ -110,7 +138,11 @@ def _examine(
         size, contrast = grow(trio, ways, (y, x), unit, sigma, marks, pixels[used:][:largest])
         blob = pixels[used : used + size]
         used += size
-        grade = likeness_to_dirt(trio, ways, blob, contrast, unit, sigma, marks) if contrast else 0
+        grade = 0
+        if contrast and (size > GLINT or not scene.one_sided):
+            grade = likeness_to_dirt(
+                trio, ways, blob, contrast, unit, sigma, marks, scene.one_sided
+            )
         # Where much else changes too, as in rolling credits or on water, nothing can be told.
         if (
             grade
@@ -118,13 +150,26 @@ def _examine(
             > MOST_NEARBY_SUSPECTS + size // 12
         ):
             grade = 0
-        is_dirt = grade == PLAIN or (grade == LIKELY and dirtiness >= DIRTY)
-        if grade and size > SPECK:
+        dirty, tall, path = dirtiness >= DIRTY, contrast > PLAIN_CONTRAST * unit, NO_PATH
+        # An object over a restless background is no suspect, but its track will be needed later.
+        followed = not grade and dirty and size > GLINT and contrast > STRONG_CONTRAST * unit
+        followed, searches = followed and searches < MOST_SEARCHES, searches + followed
+        if followed or (grade and size > SPECK):
             searched = Trio(unpainted, trio.frame, trio.after)
-            is_dirt &= not is_moving_object(
-                searched, ways, blob, contrast, sigma, matches, sightings
-            )
-            dirtiness += is_dirt and grade == PLAIN and size > GLINT
+            path = path_of(searched, ways, blob, contrast, sigma, matches, tracks, scene.one_sided)
+            if path == CLEAR_PATH or (path == SOME_PATH and not (dirty and grade >= ALONE)):
+                grade = 0
+            elif grade and tall and not scene.grainy and (dirty or grade >= SURE):
+                grade = 0 if is_sprite(searched, blob, contrast) else grade
+        elif contrast < STRONG_CONTRAST * unit:
+            grade = 0
+        if scene.grainy:
+            is_dirt = (grade >= SURE and size > GLINT) or (grade >= ALONE and tall)
+        else:
+            is_dirt = grade == PLAIN and size > GLINT
+        is_dirt |= grade > 0 and dirty
+        if grade >= SURE and size > GLINT and path == NO_PATH:
+            dirtiness += 1.0 if scene.grainy else 0.0 if scene.one_sided else GRAINLESS_COUNT
         for n in range(size):
             for k in range(4):
                 blob[n, 2 + k] = ways[k]
@@ -158,14 +203,14 @@ def paint_over(trio: Trio, pixels: Pixels, grid: Grid) -> None:
 class DirtFinder:
     """For the first plane of a clip, which counts as dirty from the start with `insist`."""
 
-    def __init__(self, height: int, width: int, unit: float, insist: bool) -> None:
-        self._dirtiness = np.inf if insist else 0.0
+    def __init__(self, height: int, width: int, insist: bool) -> None:
+        self._insist, self._dirtiness = insist, 0.0
         largest = max(int(LARGEST_SHARE * height * width), 600)
-        self._unit, self._height = unit, height
+        self._height = height
         self._marks = np.zeros((height + 2 * RIM, width + 2 * RIM), np.uint8)
         self._pixels = np.empty((LIST_PER_BLOB * largest, 7), np.int32)
         self._scores = np.empty((-(-height // 8), -(-width // 8)), np.float32)
-        self._matches, self._sightings = blank_matches(height, width), blank_sightings()
+        self._matches, self._tracks = blank_matches(height, width), blank_tracks()
 
     def find(
         self,
@@ -173,20 +218,20 @@ class DirtFinder:
         unpainted: Words,
         vectors: tuple[Vectors, Vectors],
         grid: Grid,
-        sigma: float,
+        scene: Scene,
     ) -> Pixels:
         """The dirt of the middle frame. The vectors beneath it are put right as well.
 
         `unpainted` is the frame before with its own dirt still on it.
         """
-        unit, scores = self._unit, self._scores
+        unit, sigma, scores = scene.unit, scene.sigma, self._scores
         parallel_map(
             lambda rows: _scan(trio, vectors, grid, unit, sigma, rows, scores), bands(self._height)
         )
         suspects = np.flatnonzero(scores > 0)
         suspects = suspects[np.argsort(-scores.flat[suspects], kind="stable")[:MOST_SUSPECTS]]
-        self._sightings[0], self._sightings[1] = self._sightings[1], 0
-        room = (self._marks, self._matches, self._sightings, self._pixels)
+        advance_tracks(self._tracks)
+        room = (self._marks, self._matches, self._tracks, self._pixels)
         used, self._dirtiness = _examine(
             trio,
             unpainted,
@@ -194,9 +239,8 @@ class DirtFinder:
             grid.cell,
             scores,
             suspects,
-            self._unit,
-            sigma,
+            scene,
             *room,
-            FADING * self._dirtiness,
+            DIRTY if self._insist else FADING * min(self._dirtiness, MOST_DIRTINESS),
         )
         return self._pixels[:used][self._pixels[:used, REACH] >= 0]

@@ -11,6 +11,7 @@ class Effort:
     """`ahead` frames are merged in, and the noise is measured every `period` frames.
 
     Without a `lattice` there are no blocks and no rules: `recursion` does the merging.
+    `codec_lattices` are for luma and chroma whose noise went through a codec.
     """
 
     lattice: Lattice | None
@@ -20,6 +21,7 @@ class Effort:
     largest_cell: int
     period: int
     impulse_rounds: int
+    codec_lattices: tuple[Lattice, Lattice] | None = None
 
 
 _PAST = Trust(
@@ -45,9 +47,23 @@ _CHROMA = Rules(
 EFFORTS = {
     "fast": Effort(None, _LUMA, _CHROMA, ahead=0, largest_cell=32, period=8, impulse_rounds=1),
     "balanced": Effort(
-        Lattice(2, 8, 2), _LUMA, _CHROMA, ahead=1, largest_cell=16, period=1, impulse_rounds=2
+        Lattice(2, 8, 2),
+        _LUMA,
+        _CHROMA,
+        ahead=1,
+        largest_cell=16,
+        period=1,
+        impulse_rounds=2,
+        codec_lattices=(Lattice(2, 8, 2), Lattice(4, 8, 4)),
     ),
     "best": Effort(
-        Lattice(2, 4, 2), _LUMA, _CHROMA, ahead=4, largest_cell=8, period=1, impulse_rounds=3
+        Lattice(2, 4, 2),
+        _LUMA,
+        _CHROMA,
+        ahead=4,
+        largest_cell=8,
+        period=1,
+        impulse_rounds=3,
+        codec_lattices=(Lattice(2, 4, 2), Lattice(2, 8, 2)),
     ),
 }

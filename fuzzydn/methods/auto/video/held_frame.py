@@ -61,7 +61,7 @@ class HeldFrame:
         self.impulses: list[Impulses | None] = [None] * len(like)
         self._unpainted = np.empty_like(self.raw[0])
         self.painted = self._has_unpainted = False
-        self.repeats = 0
+        self.copies: list[Frame] = []
 
     @property
     def work(self) -> list[Words]:
@@ -91,7 +91,7 @@ class HeldFrame:
         self, frame: Frame, before: HeldFrame | None, watches: Sequence[ImpulseWatch], look: bool
     ) -> None:
         """Unless told to `look`, it looks for impulses only in planes that had them `before`."""
-        self.source, self.painted, self.repeats = frame, False, 0
+        self.source, self.painted, self.copies = frame, False, []
         self._has_unpainted = False
 
         def load_plane(index: int) -> None:

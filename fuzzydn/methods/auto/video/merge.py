@@ -98,7 +98,7 @@ def _cubic(t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
 
 
 @inline
-def _fetch(canvas: Words, y: float, x: float, block: Stack) -> None:
+def fetch(canvas: Words, y: float, x: float, block: Stack) -> None:
     """The block whose corner may lie between samples."""
     row, column = int(y), int(x)
     if row == y and column == x:
@@ -194,7 +194,7 @@ def merge_band(
                 if source >= sources.first:
                     canvas = sources.canvases[source]
                     at_y, at_x = source_of(canvas, sources.vectors[source], grid, y, x)
-                    _fetch(canvas, RIM + at_y, RIM + at_x, other)
+                    fetch(canvas, RIM + at_y, RIM + at_x, other)
                     for k in range(SIDE):
                         other[k] = (
                             other[k] * sources.exposures[source, 0] + sources.exposures[source, 1]

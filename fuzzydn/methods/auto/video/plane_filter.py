@@ -1,7 +1,6 @@
 """The memory that `auto` keeps for one plane of a clip, and the work of one frame on it."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +8,11 @@ from numpy.typing import NDArray
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.video import merge, recursion
 from fuzzydn.methods.auto.video.canvas import WHITE, Coding, blank_canvas, mirror_rim
-from fuzzydn.methods.auto.video.exposure import SAME, Exposure
+from fuzzydn.methods.auto.video.compressed.features import Source
+from fuzzydn.methods.auto.video.exposure import SAME
 from fuzzydn.methods.auto.video.grain import BINS, REGIONS, Grain, GrainTracker
 from fuzzydn.methods.auto.video.merge import LEVELS, MOST_SOURCES, PLACES, Lattice, Noise, Sources
-from fuzzydn.methods.auto.video.motion import Grid, Vectors
+from fuzzydn.methods.auto.video.motion import Grid
 from fuzzydn.methods.auto.video.spectra import Rules
 
 FAINT, PLAIN = 1.2, 2.2
@@ -21,14 +21,6 @@ FROZEN = 0.4
 WIDER = 1.2
 """For each unit of unevenness: the noise that never averages out, and the extra changing noise."""
 _STILL = np.zeros((1, 1, 2), np.float32)
-
-
-class Source(NamedTuple):
-    """One plane of another frame, and how to bring it into line."""
-
-    canvas: Words
-    vectors: Vectors
-    exposure: Exposure
 
 
 def _interpolation(size: int, count: int) -> NDArray[np.float64]:
@@ -48,7 +40,7 @@ def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noi
     # Noise that a codec copies from frame to frame neither shows in differences nor averages out.
     excess = plain * (grain.unevenness - 1)
     more = max(strength, 1.0)
-    variance = grain.variance * (1 + WIDER * excess) * more
+    variance = max(grain.variance, 1e-3) * (1 + WIDER * excess) * more
     return Noise(
         (1 / (variance * grain.shape)).astype(np.float32),
         (1 / (_BETWEEN_BINS @ grain.by_level)).astype(np.float32),
@@ -77,7 +69,7 @@ class PlaneFilter:
         self.mean, self._next_mean, self.result = (blank_canvas(*shape) for _ in range(3))
         shares = merge.blank_shares(*shape) if lattice else np.full_like(self.mean, WHITE)
         self._shares, self._next_shares = shares, shares.copy()
-        self.has_mean = False
+        self.has_mean = self._has_shares = False
 
     def past(self, before: Words) -> Words:
         """What stands for the frames so far, given the last of them."""
@@ -92,8 +84,9 @@ class PlaneFilter:
         rules: Rules,
     ) -> Callable[[tuple[int, int]], None]:
         """What filters a span of rows; call `advance` when all are done. A cut leaves no `past`."""
-        if not self.has_mean:
+        if not (self.has_mean and self._has_shares):
             self._shares.fill(WHITE)
+        self._has_shares = True
         # The kernel takes a fixed number of sources, so that it is compiled only once.
         unused = Source(frame, _STILL, SAME)
         every = [past or unused, *ahead, *[unused] * (MOST_SOURCES - 1 - len(ahead))]
@@ -110,6 +103,11 @@ class PlaneFilter:
         return lambda rows: merge.merge_band(
             frame, sources, *how, rows, merge.room_for_sums(self.width), *outputs
         )
+
+    def outputs_for_restoring(self) -> tuple[Words, Words]:
+        """The restorer's past is its whole result, and it keeps no shares."""
+        self._has_shares = False
+        return self._next_mean, self.result
 
     def advance(self) -> None:
         mirror_rim(self._next_mean)

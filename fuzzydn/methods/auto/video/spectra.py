@@ -70,7 +70,7 @@ MOST_DETAIL = 60.0
 
 
 @inline
-def _around(values: Stack, k: int) -> Lanes:
+def around(values: Stack, k: int) -> Lanes:
     """The sum over the four neighbouring frequencies."""
     beside = values[abs(k - 1)] + values[SIDE - 1 - abs(SIDE - 2 - k)]
     return beside + (previous_lane(values[k]) + next_lane(values[k]))
@@ -100,9 +100,7 @@ def blend(
     drift = splat(trust.still_drift + trust.moving_drift * min(3.3 * distance, 1.0))
     unrest = maximum(splat(total(overall)) - trust.restless, 0.0)
     for k in range(SIDE):
-        motion = maximum(
-            trust.own * energy[k] + trust.around * _around(capped, k) - trust.calm, 0.0
-        )
+        motion = maximum(trust.own * energy[k] + trust.around * around(capped, k) - trust.calm, 0.0)
         detail = minimum(own[k] * own[k] * precision[k], MOST_DETAIL)
         motion += unrest * (trust.spread + trust.detail * detail)
         both = own_share[k] + other_share[k]
@@ -128,7 +126,7 @@ def shrink(
     base = splat(total(overall)) * (rule.overall / SIDE**2) - rule.floor
     kept = splat(0.005)
     for k in range(SIDE):
-        signal = maximum(energy[k] + base + rule.around * _around(capped, k), 0.0)
+        signal = maximum(energy[k] + base + rule.around * around(capped, k), 0.0)
         gain = signal / (signal + rule.half)
         if k == 0:
             gain = maximum(gain, load(BLOCK_MEAN, 0))
