@@ -51,14 +51,14 @@ def _options() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def _alone_on_a_core() -> None:
+def alone_on_a_core() -> None:
     set_jobs(1)
     cv2.setNumThreads(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
 
 
-def _on_every_core(work: Callable[[int], None], shards: Sequence[int]) -> None:
+def on_every_core(work: Callable[[int], None], shards: Sequence[int]) -> None:
     """Forked, so that `work` shares this process's arrays and need not be pickled."""
     context, cores = multiprocessing.get_context("fork"), usable_cores()
 
@@ -95,7 +95,7 @@ def _make_shard(options: argparse.Namespace, shard: int) -> None:
         print(f"examples: shard {shard + 1} of {len(MAKERS)}")
 
 
-def _export(network: nn.Module, path: Path) -> Weights:
+def export(network: nn.Module, path: Path) -> Weights:
     """Gives the weights as the product will read them."""
     arrays = {
         name: value.half().contiguous().numpy() for name, value in network.state_dict().items()
@@ -108,7 +108,7 @@ def _export(network: nn.Module, path: Path) -> Weights:
 
 def _train_for_grain(options: argparse.Namespace) -> None:
     work, run = options.work, (options.work, options.seed, options.length)
-    _on_every_core(partial(_make_shard, options), range(len(MAKERS)))
+    on_every_core(partial(_make_shard, options), range(len(MAKERS)))
     torch.manual_seed(options.seed)
     survey = Survey()
     torch.manual_seed(options.seed)
@@ -120,8 +120,8 @@ def _train_for_grain(options: argparse.Namespace) -> None:
         cropper = Cropper(examples, table, survey)
         del table
         train_ramps(network, cropper, phase, run)
-    _export(survey, work / "weights" / "survey.npz")
-    ramps = _export(network, work / "weights" / "ramps.npz")
+    export(survey, work / "weights" / "survey.npz")
+    ramps = export(network, work / "weights" / "ramps.npz")
     drafts = [work / f"drafts-{shard:03}.npy" for shard in range(DRAFT_SHARDS)]
 
     def draft(shard: int) -> None:
@@ -131,21 +131,21 @@ def _train_for_grain(options: argparse.Namespace) -> None:
             make_drafts(cropper, Layers(ramps), count, rng, drafts[shard])
             print(f"drafts: shard {shard + 1} of {DRAFT_SHARDS}")
 
-    _on_every_core(draft, range(DRAFT_SHARDS))
-    _export(train_refiner(drafts, *run), work / "weights" / "refiner.npz")
+    on_every_core(draft, range(DRAFT_SHARDS))
+    export(train_refiner(drafts, *run), work / "weights" / "refiner.npz")
 
 
 def main() -> None:
     options = _options()
     options.work.mkdir(parents=True, exist_ok=True)
-    _alone_on_a_core()
+    alone_on_a_core()
     if "grain" in options.only:
         _train_for_grain(options)
     for name, train in STANDING_ALONE.items():
         if name in options.only:
             photographs = _photographs(options.photographs)
             network = train(photographs, options.work, options.seed, options.length)
-            _export(network, options.work / "weights" / f"{name}.npz")
+            export(network, options.work / "weights" / f"{name}.npz")
 
 
 if __name__ == "__main__":

@@ -32,6 +32,18 @@ SOURCE_GRAIN = 3
 Stored = NDArray[np.uint8]
 
 
+def read_originals(folder: Path) -> list[Stored]:
+    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
+    pictures = (np.asarray(Image.open(path).convert("RGB")) for path in paths)
+    usable = [picture for picture in pictures if min(picture.shape[:2]) >= SIDE]
+    if not usable:
+        raise SystemExit(
+            f"{folder} holds no {', '.join(SUFFIXES)} picture of {SIDE} x {SIDE} pixels or"
+            " more. Name a folder of clean photographs."
+        )
+    return usable
+
+
 class Photographs(NamedTuple):
     """Once enlarged, a photograph's own faint grain looks just like a camera's noise, and a network
     would learn to keep both. So scenes for such noise come from `smoothed` copies."""
@@ -41,14 +53,7 @@ class Photographs(NamedTuple):
 
     @staticmethod
     def read(folder: Path) -> "Photographs":
-        paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
-        pictures = (np.asarray(Image.open(path).convert("RGB")) for path in paths)
-        usable = [picture for picture in pictures if min(picture.shape[:2]) >= SIDE]
-        if not usable:
-            raise SystemExit(
-                f"{folder} holds no {', '.join(SUFFIXES)} picture of {SIDE} x {SIDE} pixels or"
-                " more. Name a folder of clean photographs."
-            )
+        usable = read_originals(folder)
         # With these settings no weights take part.
         smooth = partial(fuzzydn.denoise, effort="fast", sigma=SOURCE_GRAIN, impulses=False)
         return Photographs(usable, list(map(smooth, usable)))

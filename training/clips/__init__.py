@@ -1,0 +1,1 @@
+"""Trains the two networks for compressed video, on photographs that are made to move."""

@@ -1,0 +1,244 @@
+"""The network that writes the tables for compressed video, trained through the filter itself.
+
+The filter's past is its own last result. So a pool of clips is played through the product's kernel
+with the weights of the moment, and each step learns from the next frame of a few of them.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from scipy.fft import dct
+from torch import Tensor, nn
+
+from fuzzydn.kernels.dct import SIDE
+from fuzzydn.kernels.jit import kernel
+from fuzzydn.kernels.lanes import stack, store
+from fuzzydn.kernels.words import Words
+from fuzzydn.methods.auto.learned.weights import Layers
+from fuzzydn.methods.auto.video.canvas import RIM, mirror_rim
+from fuzzydn.methods.auto.video.compressed.features import (
+    WITH_RESULT,
+    Corners,
+    Others,
+    Source,
+    moved_spectrum,
+    own_spectrum,
+)
+from fuzzydn.methods.auto.video.compressed.judge import FIGURES, Judge, Verdict
+from fuzzydn.methods.auto.video.compressed.restore import (
+    CELL,
+    LARGEST_LOG,
+    MOST_WEIGHT,
+    TABLE,
+    Restorer,
+    Task,
+    cell_features,
+)
+from fuzzydn.methods.auto.video.exposure import SAME
+from fuzzydn.methods.auto.video.merge import MOST_SOURCES, Lattice, Table, window_for
+from fuzzydn.methods.auto.video.motion import Grid
+from fuzzydn.methods.auto.video.spectra import EMPHASIS
+from training.clips import examples as made
+from training.clips.footage import FRAMES
+from training.optimisation import Schedule, train
+
+SCHEDULE = Schedule(14000, matrix_rate=0.012, other_rate=0.006, weight_decay=0.02, most_gradient=1)
+BATCH, WIDTH, POOL = 8, 32, 96
+FAR_SHARE, CHROMA_SHARE = 1 / 6, 1 / 4
+FRESH_STEPS = 20
+"""After so many, the pool gets the new weights."""
+LATTICE = Lattice(2, 8, 2)
+ROUGH_LATTICE = Lattice(4, 8, 4)
+"""Good enough for moving the pool on."""
+CELLS = 3
+"""The side of the patch that a loss is taken on."""
+PATCH = CELLS * CELL + 2 * SIDE
+ERROR_FLOOR = 1.0
+
+
+def _blocks() -> Corners:
+    """The corners of a patch's blocks, cell by cell, from the corner of its first cell."""
+    down, across, skew = LATTICE
+    inside = [
+        (y, x)
+        for y in range(-4, CELL - 4, down)
+        for x in range(-4, CELL - 4)
+        if x % across == y // down * skew % across
+    ]
+    cells = CELL * np.array(list(np.ndindex(CELLS, CELLS)))
+    return (cells[:, None] + inside).reshape(-1, 2).astype(np.int32)
+
+
+_BLOCKS = _blocks()
+
+
+@kernel
+def _spectra(frame: Words, others: Others, grid: Grid, corners: Corners, out: Table) -> None:
+    block = stack(SIDE)
+    for source in range(len(out)):
+        for n in range(len(corners)):
+            y, x = int(corners[n, 0]), int(corners[n, 1])
+            if source:
+                moved_spectrum(others, source - 1, grid, y, x, block)
+            else:
+                own_spectrum(frame, others, y, x, block)
+            for k in range(SIDE):
+                store(block[k], out, source, n, SIDE * k)
+
+
+class Lesson(NamedTuple):
+    """One patch: the features of its cells and those around, and the spectra of its blocks."""
+
+    features: Any
+    figures: Any
+    spectra: Any
+    present: Any
+    clean: Any
+
+
+@dataclass
+class Player:
+    """Plays one plane of one clip."""
+
+    example: Any
+    index: int
+    verdict: Verdict
+    t: int
+    result: Words | None = None
+
+    def advance(self, rng: Generator, layers: Layers, ahead: int) -> Lesson:
+        t, example, scale = self.t, self.example, 0.5 if self.index else 1.0
+        grid = Grid(scale, scale, made.CELL)
+        frame, vectors = made.canvas_of(example["stored"][t], self.index), example["vectors"][t]
+        sources = [
+            Source(made.canvas_of(example["stored"][t + step], self.index), found, SAME)
+            for step, found in zip(
+                made.STEPS[: 1 + ahead], vectors.astype(np.float32), strict=False
+            )
+            if t + step in range(FRAMES)
+        ]
+        before = [] if self.result is None else sources[:1]
+        future = sources[t > 0 :]
+        past = sources[0]._replace(canvas=self.result) if self.result is not None else future[0]
+        seen = Others.of([(before or future)[0], (future or before)[0], past], made.CODING)
+        merged = Others.of([past, *future], made.CODING)
+        figures = self.verdict.figures(self.index > 0, bool(before), bool(future))
+        task = Task(int(not before), 1 + len(future), 1.0, 1.0, np.exp(layers.weights["context"]))
+        self.result, self.t, side = np.empty_like(frame), t + 1, len(frame) - 2 * RIM
+        how = (figures, task, ROUGH_LATTICE, (self.result, self.result))
+        features = cell_features(frame, seen, grid, range(side // CELL))
+        Restorer(layers, frame, seen, merged, grid, *how).run(features, 0, (0, side))
+        mirror_rim(self.result)
+        i, j = rng.integers(side // CELL - CELLS + 1, size=2)
+        spectra = np.empty((2 + ahead, len(_BLOCKS), TABLE), np.float32)
+        _spectra(frame, merged, grid, _BLOCKS + np.array([i, j], np.int32) * CELL, spectra)
+        cells = np.clip(np.add.outer([i, j], range(-1, CELLS + 1)), 0, side // CELL - 1)
+        rows, columns = (2 * cells[:, :, None] + [0, 1]).reshape(2, -1)
+        clean = made.canvas_of(example["clean"][t], self.index)
+        clean = clean[RIM - SIDE + CELL * i :, RIM - SIDE + CELL * j :][:PATCH, :PATCH]
+        present = [task.first <= n < task.stop for n in range(1 + ahead)]
+        levels = clean.ravel() / np.float32(made.CODING.unit)
+        return Lesson(features[rows][:, columns], figures, spectra, present, levels)
+
+
+def _head(sources: int) -> nn.Linear:
+    """It begins as a mild filter, with every table flat."""
+    head = nn.Linear(WIDTH, 2 * (1 + sources) * TABLE)
+    nn.init.zeros_(head.weight)
+    start = [-1.0, -4.0, 0.0, -5.0, *[0.5, -5.0] * (sources - 1)]
+    head.bias.data = torch.tensor(start).repeat_interleave(TABLE)
+    return head
+
+
+class RestorerNetwork(nn.Module):
+    """The twin of `restore`, on patches."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.read, self.figures = nn.Linear(WITH_RESULT, WIDTH), nn.Linear(FIGURES, WIDTH, False)
+        self.gather = nn.Conv2d(WIDTH, WIDTH, 2, 2)
+        self.spread, self.mix = nn.Conv2d(WIDTH, WIDTH, 3), nn.Conv2d(WIDTH, WIDTH, 1)
+        self.direct = nn.ModuleDict({"near": _head(2), "far": _head(MOST_SOURCES)})
+        self.context = nn.Parameter(torch.full((4 * TABLE,), -1.0))
+        beside = np.eye(SIDE, k=1) + np.eye(SIDE, k=-1)
+        beside[[0, -1]] *= 2
+        around = np.kron(beside, np.eye(SIDE)) + np.kron(np.eye(SIDE), beside)
+        basis = dct(np.eye(SIDE), norm="ortho", axis=0)
+        pixels = np.einsum("ux,vy,yx->uvyx", basis, basis, window_for(LATTICE))
+        self._around = torch.tensor(around.T, dtype=torch.float32)
+        self._pixels = torch.tensor(pixels.reshape(TABLE, TABLE), dtype=torch.float32)
+        places = _BLOCKS[:, None] + SIDE + np.array(list(np.ndindex(SIDE, SIDE)))
+        self._places = torch.from_numpy((places @ (PATCH, 1)).ravel())
+        windows = torch.from_numpy(window_for(LATTICE)).repeat(len(_BLOCKS), 1).ravel()
+        self.cover = torch.zeros(PATCH**2).index_add_(0, self._places, windows)
+
+    def _in_context(self, spectra: Tensor, kind: int) -> Tensor:
+        near, overall = self.context.exp().view(2, 2, TABLE)[kind]
+        matrix = torch.eye(TABLE) + self._around * near
+        matrix = matrix + torch.from_numpy(EMPHASIS).view(-1, 1) * overall
+        return spectra.square() @ (matrix * (torch.arange(TABLE) >= kind)[:, None])
+
+    def forward(self, lessons: Lesson) -> Tensor:
+        """The patches, times how far blocks `cover` them."""
+        count, sources = lessons.present.shape
+        read = self.read(lessons.features) + self.figures(lessons.figures)[:, None, None]
+        cells = self.gather(read.relu().permute(0, 3, 1, 2)).relu()
+        states = cells[:, :, 1:-1, 1:-1] + self.mix(self.spread(cells).relu())
+        logs = self.direct["far" if sources > 2 else "near"](states.flatten(2).mT)
+        tables = logs.clamp(max=LARGEST_LOG).exp().view(count, CELLS**2, 1, -1, TABLE).unbind(3)
+        own, *others = lessons.spectra.view(count, 1 + sources, CELLS**2, -1, TABLE).unbind(1)
+        moves, weights = torch.zeros(()), torch.ones(())
+        for n, other in enumerate(others):
+            change, present = other - own, lessons.present[:, n, None, None, None]
+            motion = 1 + tables[2 * n + 3] * self._in_context(change, 0)
+            doubt = torch.where(present, tables[2 * n + 2], 1e9)
+            weight = (1 / MOST_WEIGHT + doubt * motion.square()).reciprocal()
+            moves, weights = torch.addcmul(moves, weight, change), weights + weight
+        merged = own + moves / weights
+        signal = (1 + tables[0]) + (tables[1] * self._in_context(merged, 1) * weights).square()
+        kept = merged - merged * (torch.arange(TABLE) > 0) / signal
+        blocks = (kept @ self._pixels).flatten(1)
+        return torch.zeros(count, PATCH**2).index_add(1, self._places, blocks)
+
+
+def layers_of(network: nn.Module) -> Layers:
+    return Layers({name: value.numpy().copy() for name, value in network.state_dict().items()})
+
+
+def train_restorer(
+    examples: list[Any], judge: Layers, work: Path, seed: int, length: float
+) -> RestorerNetwork:
+    """The pool is not saved, so a resumed run differs a little from an unbroken one."""
+    torch.manual_seed(seed)
+    network = RestorerNetwork()
+    usable = [one for one in examples if one["compressed"] and one["sigma"] > made.FAINT_SIGMA]
+    pools: dict[int, list[Player | None]] = {1: [None] * POOL, 4: [None] * (POOL // 4)}
+    layers, steps = layers_of(network), 0
+
+    def new_player(rng: Generator) -> Player:
+        example, first = usable[rng.integers(len(usable))], int(rng.choice([0, 0, 4, 9]))
+        looked = example["features"][first : first + rng.integers(2, FRAMES)][:, ::4]
+        verdict = Judge(judge).look(np.concatenate(looked, dtype=np.float32))
+        index = int(rng.integers(1, 3)) if rng.random() < CHROMA_SHARE else 0
+        return Player(example, index, verdict, first)
+
+    def loss_of(rng: Generator) -> Tensor:
+        nonlocal layers, steps
+        layers, steps = layers if steps % FRESH_STEPS else layers_of(network), steps + 1
+        ahead = 4 if rng.random() < FAR_SHARE else 1
+        pool, drawn = pools[ahead], []
+        for n in rng.choice(len(pool), BATCH, replace=False):
+            player = pool[n] or new_player(rng)
+            drawn.append(player.advance(rng, layers, ahead))
+            pool[n] = player if player.t < FRAMES else None
+        lessons = Lesson(*(torch.from_numpy(np.array(part)) for part in zip(*drawn, strict=True)))
+        wrong = network(lessons) - network.cover * lessons.clean
+        error = wrong.square().sum(1) / network.cover.square().sum()
+        return 10 * torch.log10(error + ERROR_FLOOR).mean()
+
+    train(network, loss_of, SCHEDULE.scaled(length), work / "clip_restorer.pt", seed)
+    return network
