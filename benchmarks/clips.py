@@ -42,6 +42,18 @@ def luma(path: Path, frames: int, filters: str = "null") -> list[Image]:
     return [row[: height * width].reshape(height, width).copy() for row in rows]
 
 
+def after_codec(
+    path: Path, frames: int, filters: str, sigma: float, encoding: Sequence[object], out: Path
+) -> list[Image]:
+    """The luma of a clip that got Gaussian noise in every plane, and was then encoded."""
+    rows, height, width = _decoded(path, frames, filters)
+    planes = list(rows.reshape(len(rows), -1, width))
+    data = np.stack(with_noise(planes, f"gaussian:{sigma}") if sigma else planes).tobytes()
+    raw = ("-f", "rawvideo", "-pix_fmt", "yuv420p", "-s", f"{width}x{height}")
+    ffmpeg(*raw, "-i", "pipe:0", *encoding, out, stdin=data)
+    return luma(out, frames)
+
+
 def denoised_luma(
     planes: Sequence[Image],
     method: str,

@@ -10,8 +10,9 @@ from pathlib import Path
 from benchmarks.section import Section, link
 
 PARTS = (
-    *("real-noise", "quality", "harm", "photometry", "dust", "peers", "speed", "video"),
-    *("hd-video", "folders", "scaling", "thumbnails", "memory", "start-up", "papers"),
+    *("real-noise", "quality", "harm", "photometry", "dust", "peers", "speed"),
+    *("compressed-video", "video", "hd-video", "folders", "scaling", "thumbnails", "memory"),
+    *("start-up", "papers"),
 )
 _SECTION = re.compile(r"<!-- part: (\S+) -->\n(.*?)(?=\n<!-- part: |\Z)", re.DOTALL)
 _INTRODUCTION = """# Benchmarks

@@ -10,13 +10,14 @@ Values = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Knob:
-    """A setting, searched from `per_sigma` times the noise's deviation up to `limit`."""
+    """A setting, searched from `per_sigma` times the noise's deviation, between two limits."""
 
     per_sigma: float
     limit: float = math.inf
+    least: float = 0.0
 
     def bounded(self, value: float) -> float:
-        return float(f"{min(value, self.limit):.3g}")
+        return float(f"{min(max(value, self.least), self.limit):.3g}")
 
 
 def tune(score: Callable[[Values], float], knobs: Sequence[Knob], sigma: float) -> Values:

@@ -11,7 +11,7 @@ _FILTERS = {
     "hqdn3d": ("luma_spatial={:g}:luma_tmp={:g}", (Knob(2.2), Knob(4))),
     "atadenoise": ("0a={:g}:0b={:g}:s=27:a=s", (Knob(0.018, 0.3), Knob(0.06, 5))),
     "fftdnoiz": ("sigma={:g}:prev=1:next=1:block=16:overlap=0.75", (Knob(4, 100),)),
-    "nlmeans": ("s={:g}", (Knob(0.8, 30),)),
+    "nlmeans": ("s={:g}", (Knob(0.8, 30, least=1),)),
 }
 NAMES = tuple(_FILTERS)
 
