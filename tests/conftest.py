@@ -63,7 +63,11 @@ def cli():
             for buffer in (io.BufferedReader(io.BytesIO(stdin)), io.BytesIO(), io.BytesIO())
         )
         try:
-            with mock.patch.multiple(sys, stdin=given, stdout=out, stderr=err):
+            # The command would take a signal meant for pytest, and one test would fail for it.
+            with (
+                mock.patch("fuzzydn.cli.running.signal"),
+                mock.patch.multiple(sys, stdin=given, stdout=out, stderr=err),
+            ):
                 status = run([str(argument) for argument in arguments])
         finally:
             set_jobs(None)
