@@ -1,5 +1,7 @@
 """`fuzzydn warm-up`."""
 
+from contextlib import closing
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
@@ -19,10 +21,10 @@ Methods = Annotated[
 ]
 
 
-def _prepared_cache() -> str:
+def _prepared_cache() -> Path:
     import tempfile
 
-    from fuzzydn.kernels.cache import cache_folder, prune
+    from fuzzydn.kernels.compiler.cache import cache_folder, prune
 
     folder = cache_folder()
     try:
@@ -35,7 +37,7 @@ def _prepared_cache() -> str:
         ) from error
     if pruned := prune(folder, at_once=True):
         say(f"Removed {counted(pruned, 'kernel')} that other versions left.")
-    return str(folder)
+    return folder
 
 
 def command(methods: Methods = None, debug: options.Debug = False) -> None:
@@ -51,19 +53,16 @@ def command(methods: Methods = None, debug: options.Debug = False) -> None:
       fuzzydn warm-up auto inrc
       FUZZYDN_CACHE_DIR=/opt/fuzzydn-kernels fuzzydn warm-up
     """
-    from concurrent.futures import ThreadPoolExecutor
-
-    from fuzzydn.batch.tasks.warm_up import steps
+    from fuzzydn.batch.tasks.warm_up import on_every_core, steps
     from fuzzydn.cli.progress import show_progress
 
     work = list(steps([name for text in methods or () for name in text.split(",")]))
     folder = _prepared_cache()
-    # The compiler cannot be interrupted, so this thread only waits, and is free to take Ctrl-C.
-    worker = ThreadPoolExecutor(1)
-    with show_progress(len(work), "step") as progress:
-        for number, (name, step) in enumerate(work, 1):
+    before = set(folder.glob("*.kernel"))
+    with show_progress(len(work), "step") as progress, closing(on_every_core(work)) as names:
+        say("Compiling the filters for this machine. They are kept for later runs.")
+        for number, name in enumerate(names, 1):
             say(f"[{number}/{len(work)}] {name}")
-            worker.submit(step).result()
             progress.advance()
-    worker.shutdown()
-    say(f"Ready: {counted(progress.compiled, 'new kernel')} in {printable(folder)}.")
+    made = len(set(folder.glob("*.kernel")) - before)
+    say(f"Ready: {counted(made, 'new kernel')} in {printable(str(folder))}.")

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 
-from fuzzydn.kernels.cache import KernelCache
+from fuzzydn.kernels.compiler.cache import KernelCache
+from fuzzydn.kernels.compiler.pipeline import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +22,7 @@ _OPTIONS = {
     "fastmath": {"contract", "nsz"},
     "no_cfunc_wrapper": True,
     "_nrt": False,
+    "pipeline_class": KernelCompiler,
 }
 
 
@@ -37,6 +39,11 @@ def inline(function: Function) -> Function:
     dispatcher = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
     # Without a wrapper, a call from Python would crash the interpreter.
     dispatcher._compile_for_args = _refuse_python_call
+    template = dispatcher.get_call_template
+    # Numba would compile it again for each constant argument. Inlining folds those anyway.
+    dispatcher.get_call_template = lambda kinds, keywords: template(
+        tuple(map(types.unliteral, kinds)), keywords
+    )
     return cast(Function, dispatcher)
 
 

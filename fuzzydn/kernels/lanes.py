@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from fuzzydn.kernels import lanes_codegen as codegen
+from fuzzydn.kernels.compiler import lanes_codegen as codegen
 
 LANES = codegen.LANES
 

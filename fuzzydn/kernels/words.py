@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numpy.typing import NDArray
 
-from fuzzydn.kernels import lanes_codegen as codegen
+from fuzzydn.kernels.compiler import lanes_codegen as codegen
 from fuzzydn.kernels.lanes import LANES, Lanes
 
 Words = NDArray[np.uint16]

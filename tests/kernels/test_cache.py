@@ -6,7 +6,8 @@ import time
 import numpy as np
 import pytest
 
-from fuzzydn.kernels import cache, gaps
+from fuzzydn.kernels import gaps
+from fuzzydn.kernels.compiler import cache
 from fuzzydn.kernels.jit import kernel
 
 FILL = """
@@ -72,7 +73,7 @@ def test_a_change_in_an_indirect_import_changes_the_fingerprint(monkeypatch):
             patch.setattr(cache, "_source", lambda name: source(name) + b"#" * (name == edited))
             return cache.source_fingerprint.__wrapped__("fuzzydn.kernels.gaps")
 
-    assert after_editing("fuzzydn.kernels.lanes_codegen") != after_editing(None)
+    assert after_editing("fuzzydn.kernels.compiler.lanes_codegen") != after_editing(None)
     assert after_editing("fuzzydn.methods.apply") == after_editing(None)
 
 

@@ -22,7 +22,7 @@ from typing import Any
 import numba
 from numba.core import caching, compiler, serialize
 
-_SOURCE_ROOT = Path(__file__).resolve().parents[2]
+_SOURCE_ROOT = Path(__file__).resolve().parents[3]
 _IMPORT = re.compile(rb"^from (fuzzydn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _TAG_DIGITS = 8

@@ -1,0 +1,1 @@
+"""What reaches into numba's internals. Filters use it only through `jit` and `lanes`."""
