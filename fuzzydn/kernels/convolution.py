@@ -1,12 +1,13 @@
 """The convolutions of small neural networks, on maps of `(rows, columns, channels)`.
 
-Six pixels by sixteen outputs fill the registers of AVX2. Every sum runs in one order wherever its
-pixel lies, so results do not depend on tiles or threads.
+Six pixels by sixteen outputs fill the registers of AVX2. Results do not depend on threads, nor on
+tiles that begin at even rows and columns of every map.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import LANES, load, maximum, splat, stack, store
 from fuzzydn.kernels.threads import parallel_map
+from fuzzydn.kernels.winograd import convolve_squares, transformed
 
 Maps = NDArray[np.float32]
 
@@ -28,10 +30,10 @@ BAND_WORK = 1 << 25
 def _convolve(
     maps: Maps,
     weights: Maps,
-    bias: Maps,
     geometry: tuple[int, int, int, int],
+    bias: Maps,
     adds: bool,
-    least: np.float32,
+    least: float,
     out: Maps,
 ) -> None:
     top, bottom, stride, reach = geometry
@@ -94,18 +96,26 @@ class Convolution:
     def first_outputs(self, count: int) -> Convolution:
         return Convolution(self.weights[: count // OUTPUTS], self.bias[:count])
 
+    @cached_property
+    def _terms(self) -> Maps:
+        return transformed(self.weights)
+
     def __call__(self, maps: Maps, *, rectified: bool = False, onto: Maps | None = None) -> Maps:
         """The result is added `onto` other maps, in place, if they are given."""
         side = self.weights.shape[1]
         stride = 2 if side == 2 else 1
         rows, columns = (-(-extent // stride) for extent in maps.shape[:2])
         out = np.empty((rows, columns, len(self.bias)), np.float32) if onto is None else onto
-        maps, least = np.ascontiguousarray(maps), np.float32(0 if rectified else -np.inf)
-        band = max(1, BAND_WORK // (self.weights.size * columns))
+        maps, least = np.ascontiguousarray(maps), 0.0 if rectified else -np.inf
+        band = 2 * max(1, BAND_WORK // (2 * self.weights.size * columns))
+        ending = self.bias, onto is not None, least
 
         def work(top: int) -> None:
-            geometry = (top, min(top + band, rows), stride, side // 3)
-            _convolve(maps, self.weights, self.bias, geometry, onto is not None, least, out)
+            span = top, min(top + band, rows)
+            if side == 3 and maps.shape[2] % LANES == 0:
+                convolve_squares(maps, self._terms, span, *ending, out)
+            else:
+                _convolve(maps, self.weights, (*span, stride, side // 3), *ending, out)
 
         parallel_map(work, range(0, rows, band))
         return out
