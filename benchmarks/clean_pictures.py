@@ -25,7 +25,7 @@ def _cut(rng: Generator, image: Image, side: int) -> Image:
 
 
 def _crop(rng: Generator, photographs: Sequence[Image], sides: Sequence[int] = (250, 400)) -> Image:
-    return _cut(rng, photographs[rng.integers(len(photographs))], int(rng.choice(sides)))
+    return _cut(rng, photographs[int(rng.integers(len(photographs)))], int(rng.choice(sides)))
 
 
 def _colour(rng: Generator) -> tuple[int, ...]:

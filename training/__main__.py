@@ -28,7 +28,7 @@ MAKERS = [make_example] * 20 + [make_close_call] * 8 + [make_easily_missed] * 6
 """One for each shard of examples."""
 SHARDS_BY_PHASE = (20, len(MAKERS))
 """The survey and the ramps learn from the usual examples, and are then fine-tuned on all."""
-SHARD_SIZE, DRAFT_SHARDS, DRAFTS_PER_SHARD = 1000, 20, 400
+SHARD_SIZE, DRAFT_SHARDS, DRAFTS_PER_SHARD = 1000, 12, 400
 STANDING_ALONE = {"specks": train_specks, "dust": train_dust}
 PARTS = ("grain", *STANDING_ALONE)
 

@@ -48,7 +48,7 @@ class Cropper:
 
     @torch.no_grad()
     def _surveyed(self, table: NDArray[Any], survey: Survey, start: int, stop: int) -> list[Grain]:
-        grains = []
+        grains: list[Grain] = []
         for part in np.array_split(np.arange(len(table)), -(-len(table) // 100)):
             features = torch.tensor(table["features"][part, start:stop, start:stop]).flatten(1, 2)
             known = told(self._examples.labels[part], features.shape[1])

@@ -73,7 +73,7 @@ def _with_low_frequencies(fine: Tensor, coarse: Tensor) -> Tensor:
 
 def _unbiased(planes: Tensor, terms: Tensor, crops: list[Crop]) -> Tensor:
     """The twin of `fuzzydn.methods.auto.shrink.bias`."""
-    alone = np.diag(np.float32([1, 0, 0]))
+    alone = np.diag(np.array([1, 0, 0], np.float32))
     bases = torch.tensor(np.array([BASIS if len(crop.noisy) == 3 else alone for crop in crops]))
     sigma = torch.tensor([crop.grain.sigma for crop in crops])[:, None, None, None]
     applies = torch.tensor([not crop.deep for crop in crops])[:, None, None, None]

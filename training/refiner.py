@@ -26,7 +26,7 @@ from training.optimisation import Schedule, train
 
 WIDTHS = (32, 48, 64)
 KEPT, CROP, BATCH = 160, 64, 16
-SCHEDULE = Schedule(16000, 0.01, 0.001, weight_decay=0.02, most_gradient=3)
+SCHEDULE = Schedule(10000, 0.01, 0.001, weight_decay=0.02, most_gradient=3)
 DRAFTS = np.dtype(
     [
         # What the pilot missed of the clean picture, what it removed, itself, and the changes.
@@ -93,7 +93,8 @@ def _loss(network: Refiner, shards: list[NDArray[Any]], rng: Generator) -> Tenso
         top, left = rng.integers(KEPT - CROP + 1, size=2)
         stored = draft["planes"][:, : draft["channels"], top : top + CROP, left : left + CROP]
         planes = torch.from_numpy(np.array(stored)).float().numpy()
-        planes = np.rot90(planes, rng.integers(4), (2, 3))[:, :, :: rng.choice([-1, 1])].copy()
+        planes = np.rot90(planes, int(rng.integers(4)), (2, 3))
+        planes = planes[:, :, :: rng.choice([-1, 1])].copy()
         _, removed, pilot, changes = planes
         grain = Grain(
             draft["curve"], white_grain(1).spectrum, float(draft["sigma"]), draft["shares"]

@@ -26,7 +26,7 @@ def zero_border(samples: NDArray[Any]) -> NDArray[np.bool_] | None:
     height, width = samples.shape[:2]
     if samples[:: max(height - 1, 1), :: max(width - 1, 1)].any(axis=2).all():
         return None
-    is_zero = ~samples.any(axis=2)
+    is_zero = np.asarray(~samples.any(axis=2))
     by_rows, by_columns = _outside(is_zero), _outside(is_zero.T).T
     border = by_rows & by_columns
     size, disputed = np.count_nonzero(border), np.count_nonzero(by_rows ^ by_columns)

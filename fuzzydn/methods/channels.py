@@ -90,7 +90,8 @@ def _solid_share(missing: NDArray[np.bool_]) -> float:
     shown = ~missing[:, :, 0]
     rows, columns = (side // PIECE for side in shown.shape)
     squares = shown[: rows * PIECE, : columns * PIECE].reshape(rows, PIECE, columns, PIECE)
-    return PIECE**2 * np.count_nonzero(squares.all(axis=(1, 3))) / max(np.count_nonzero(shown), 1)
+    solid = PIECE**2 * int(np.count_nonzero(squares.all(axis=(1, 3))))
+    return solid / max(int(np.count_nonzero(shown)), 1)
 
 
 def channel_groups(

@@ -39,7 +39,7 @@ def commands(code):
 @pytest.fixture
 def shell(tmp_path_factory):
     """Runs a script in bash, with this checkout's `fuzzydn` on the PATH and a home of its own."""
-    from fuzzydn.kernels.cache import cache_folder
+    from fuzzydn.kernels.compiler.cache import cache_folder
 
     home = tmp_path_factory.mktemp("home")
     program = home / "fuzzydn"

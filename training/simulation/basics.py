@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-Picture = NDArray[np.float32]
+Picture = NDArray[np.floating[Any]]
 
 SIDE = 272
 """Pixels. A scene is larger than what is kept of it, so that block grids can fall anywhere."""

@@ -30,6 +30,8 @@ def _colour(rng: Generator, low: int = 0, high: int = 256) -> Colour:
 
 
 def _paper_and_ink(rng: Generator) -> tuple[Colour, Colour]:
+    paper: Colour
+    ink: Colour
     if chance(rng, 0.5):
         paper, ink = (255,) * 3, (0,) * 3
     else:

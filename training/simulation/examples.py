@@ -137,7 +137,7 @@ def camera_jpeg(rng: Generator, photographs: Photographs) -> Example:
     luma = sharpened(blurred(luma, rng.uniform(0.1, 1)), rng.uniform(0, 1), 1.2)
     chroma = blurred(chroma, log_uniform(rng, 0.8, 4))
     noise = np.dstack([luma * rng.uniform(0.6, 1.1), chroma * rng.uniform(0.4, 1.2)])
-    noisy = clean + mixed(noise, np.linalg.inv(YCBCR))
+    noisy: Picture = clean + mixed(noise, np.linalg.inv(YCBCR))
     noisy = compressed(rng, noisy, 82, 99) if chance(rng, 0.85) else noisy
     return Example(clean, noisy, "correlated")
 

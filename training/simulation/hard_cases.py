@@ -58,7 +58,8 @@ def muted_raw(rng: Generator, photographs: Photographs) -> Example:
     scene = scenes.photograph(rng, photographs, soft=0.85)
     scene = grey(scene) + (scene - grey(scene)) * rng.uniform(0.4, 1)
     shot = camera.shoot(rng, scene, log_uniform(rng, 4e-4, 0.05))
-    noise = mixed(shot.noise, BASIS) * np.float32([1, rng.uniform(0.35, 1), rng.uniform(0.5, 1.3)])
+    gains = np.array([1, rng.uniform(0.35, 1), rng.uniform(0.5, 1.3)], np.float32)
+    noise = as_picture(mixed(shot.noise, BASIS)) * gains
     if chance(rng, 0.25):
         noise[..., 1:] = blurred(noise[..., 1:], rng.uniform(0.4, 1.2))
     noise = mixed(blurred(noise, rng.uniform(0, 0.5)), BASIS.T)

@@ -70,7 +70,7 @@ def _crop(rng: Generator, pictures: list[Stored], span: int) -> Stored:
 
 
 def _varied(rng: Generator, picture: Picture) -> Picture:
-    picture = np.rot90(picture, rng.integers(4))[:: rng.choice([-1, 1])]
+    picture = np.rot90(picture, int(rng.integers(4)))[:: rng.choice([-1, 1])]
     if chance(rng, 0.2):
         picture = picture[..., rng.permutation(picture.shape[2])]
     if chance(rng, 0.25):

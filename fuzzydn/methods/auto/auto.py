@@ -27,16 +27,18 @@ def _fade(source: Raster, repaired: Raster, share: float) -> None:
     for_each_tile(source, 0, work)
 
 
-def _without_grain(source: Raster, grain: Grain, strengths: Values, effort: str) -> Raster:
-    if effort == "best":
+def _without_grain(source: Raster, grain: Grain, strengths: Values, settings: Settings) -> Raster:
+    if settings.effort == "best":
         cleaned = refine(source, grain, strengths)
     else:
-        layers = None if effort == "fast" else load_layers("ramps")
+        layers = None if settings.effort == "fast" else load_layers("ramps")
         cleaned = remove_grain(source, grain, strengths, source.blank(), layers)
-    # A few photons together are no source, and in a photograph nobody measures the light.
-    if source.photon_counts or is_clipped(source):
+    # A few photons together are no source. In a photograph nobody measures the light, unless
+    # `impulses=off` says that its points are its own.
+    has_sources = not is_clipped(source) or settings.impulses is False
+    if source.photon_counts or not has_sources or not strengths[0]:
         return cleaned
-    return restore_point_sources(source, cleaned, grain, float(strengths[0]))
+    return restore_point_sources(source, cleaned, grain, strengths)
 
 
 def auto(source: Raster, settings: Settings) -> Outcome:
@@ -50,7 +52,7 @@ def auto(source: Raster, settings: Settings) -> Outcome:
         by_channel = [settings.luma, settings.chroma, settings.chroma][: source.channels]
         strengths = settings.strength * np.array(by_channel, np.float32)
         if strengths.any():
-            result = _without_grain(found.repaired, found.grain, strengths, settings.effort)
+            result = _without_grain(found.repaired, found.grain, strengths, settings)
     estimates = {"impulse_density": found.density, "sigma": found.sigma}
     notes = {"spared": found.spared} if found.spared else {}
     if found.smears:

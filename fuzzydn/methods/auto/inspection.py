@@ -22,6 +22,10 @@ _GRAIN_WORDS = {
     "correlated": "coarse grain, as from a camera or film,",
 }
 
+REPAIR_RESIDUE = 14
+"""Levels of sigma per unit of density. Dense impulses leave up to so much after their repair, and
+the picture never had it as grain."""
+
 
 class _Finding(NamedTuple):
     """The kinds of noise, the two figures, and the steps that `auto` would take."""
@@ -55,7 +59,10 @@ def _finding(found: Diagnosis) -> _Finding:
     elif found.impulses:
         kinds.append("salt-pepper" if found.impulses.are_extreme else "impulse")
         steps.append(_repair_step(found.density))
-    if found.grain and found.grain.is_present:
+    has_grain = found.grain and found.grain.is_present
+    if has_grain and found.sigma * found.zoom < REPAIR_RESIDUE * found.density:
+        steps.append("smooth what the repair leaves")
+    elif found.grain and has_grain:
         kinds.append(found.grain.kind)
         steps.append(f"remove {_GRAIN_WORDS[found.grain.kind]} of sigma {found.sigma:.3g}")
     return _Finding(kinds, found.density, found.sigma, steps, found.spared)

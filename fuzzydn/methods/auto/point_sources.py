@@ -12,7 +12,7 @@ import numpy as np
 from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
-from fuzzydn.methods.auto.estimate.grain import Grain
+from fuzzydn.methods.auto.estimate.grain import Grain, Values
 from fuzzydn.methods.auto.shrink.pyramid import Level
 
 RAMP = (3.6, 5.0)
@@ -58,18 +58,21 @@ def _degrees(excess: Planes) -> Planes:
     return ((excess - RAMP[0]) / (RAMP[1] - RAMP[0])).clip(0, 1)
 
 
-def restore_point_sources(noisy: Raster, cleaned: Raster, grain: Grain, strength: float) -> Raster:
-    """A `strength` above 1 takes the grain for that much stronger, here too."""
+def restore_point_sources(
+    noisy: Raster, cleaned: Raster, grain: Grain, strengths: Values
+) -> Raster:
+    """A strength above 1 takes the grain for that much stronger, here too."""
     result = cleaned.blank()
-    variance = np.exp(grain.spectrum[0, 0]) @ _SPOT_POWER * max(strength, 1) ** 2
+    variances = np.exp(grain.spectrum[0, : noisy.channels]) @ _SPOT_POWER
+    spreads = (np.sqrt(variances) * strengths.clip(1)).astype(np.float32)[:, None, None]
 
     def work(tile: Tile) -> None:
         before, planes = Level(noisy).read(tile), Level(cleaned).read(tile)
         removed, around = before - planes, _brightest_around(planes[0])
         curve = grain.curve_at(planes[0] * np.float32(len(planes) ** -0.5))
-        deviation = np.exp(0.5 * curve) * np.float32(variance**0.5)
-        is_lost = _degrees(abs(_binomial(removed[0], 1)) / deviation)
-        is_point = _degrees((_binomial(before[0], 1) - around) / deviation)
+        deviations = np.exp(0.5 * curve) * spreads
+        is_lost = _degrees((abs(_binomial(removed, 1)) / deviations).max(axis=0))
+        is_point = _degrees((_binomial(before[0], 1) - around) / deviations[0])
         samples = _dilated(is_lost, CORE) * removed
         light = _binomial(_dilated(is_point, APERTURE) * (removed - samples), BLUR)
         Level(result).write(tile, planes + samples + light)

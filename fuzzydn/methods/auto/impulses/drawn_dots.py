@@ -38,6 +38,8 @@ IN_STEP = 0.35
 """A screen's strongest frequency, of what it would be with every dot on a crest."""
 TROUGH_SHARE = 0.55
 """Of the impulses' rate. With fewer dots in a pattern's troughs, there are none besides its own."""
+STRAY_SHARE = 0.1
+"""Of all dots. With fewer strays beside a pattern, a repair would take more than it gives."""
 FRAME = 0.05
 """Of each side: the margin of a chart, which holds no data."""
 
@@ -47,12 +49,13 @@ def _keys(pixels: Planes) -> NDArray[np.float64]:
     return sum((plane.astype(float) * 1031.7**c for c, plane in enumerate(pixels)), np.zeros(()))
 
 
-def _is_dithered(raster: Raster, are_extreme: bool) -> bool:
+def _is_dithered(raster: Raster, found: Impulses) -> bool:
     patches = sample_patches(raster)
     if len(np.unique(_keys(patches[:, :, ::5]))) > MOST_COLOURS[raster.channels]:
         return False
     # The survey has seen dithers but no salt and pepper, which it might take for one.
-    if not are_extreme and (grain := survey_grain(raster)) and grain.share_of("halftone") > 0.5:
+    at_ends = sum(share for level, share in found.spikes if not 0.5 < level < 254.5)
+    if at_ends < 0.5 and (grain := survey_grain(raster)) and grain.share_of("halftone") > 0.5:
         return True
     ratios = coarse_over_fine(patches)
     return len(ratios) >= 4 and bool(np.quantile(ratios, 0.25) < BLUE_NOISE)
@@ -94,7 +97,8 @@ def _are_arranged(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate:
     # Only where a dot would stand alone, which the strokes of a chart's labels do not.
     for shift, axis in product((-1, 1), (0, 1)):
         trough &= np.roll(is_ground, shift, axis)
-    return bool(is_dot[trough].sum() < TROUGH_SHARE * rate * trough.sum())
+    least = max(TROUGH_SHARE * rate, STRAY_SHARE * count / np.count_nonzero(is_ground))
+    return bool(is_dot[trough].sum() < least * trough.sum())
 
 
 def _is_drawn(raster: Raster, density: float) -> bool:
@@ -124,6 +128,6 @@ def _is_drawn(raster: Raster, density: float) -> bool:
 def why_not_impulses(raster: Raster, found: Impulses) -> str | None:
     if min(raster.height, raster.width) < SIDE:
         return None
-    if _is_dithered(raster, are_extreme=found.are_extreme):
+    if _is_dithered(raster, found):
         return DITHERED
     return DRAWN if _is_drawn(raster, found.density + found.squares) else None

@@ -44,6 +44,7 @@ class _Touched(NamedTuple):
     sky_noise: NDArray[np.float32]
     is_peak: NDArray[np.bool_]
     is_sky: NDArray[np.bool_]
+    is_sunk: NDArray[np.bool_]
 
 
 def _touched(tile: Tile, before: Raster, filled: Raster, after: Raster) -> _Touched:
@@ -68,8 +69,17 @@ def _touched(tile: Tile, before: Raster, filled: Raster, after: Raster) -> _Touc
     beside = np.where(in_clump, outside, np.minimum(up + down, left + right) / 2)
     share = beside.clip(0) / np.where(own > 0, own, np.inf)
     spread = np.where(in_clump, np.sqrt(TOLERANCE * share), share)
-    figures = places, spread, beside, sky_noise, own == height, is_sky
+    is_sunk = own + change[c, y, x] < np.minimum.reduce([own, up, down, left, right])
+    figures = places, spread, beside, sky_noise, own == height, is_sky, is_sunk
     return _Touched(*(figure[lit] for figure in figures))
+
+
+def _lift_to_darkest_neighbour(before: Raster, after: Raster, places: NDArray[np.intp]) -> None:
+    """A star's steep flank, carried on to a hot pixel at its foot, ends far under the sky."""
+    y, x, c = places.T[:, :, None]
+    rows = (y + np.array([-1, 1, 0, 0])).clip(0, before.height - 1)
+    columns = (x + np.array([0, 0, -1, 1])).clip(0, before.width - 1)
+    after.samples[tuple(places.T)] = before.samples[rows, columns, c].min(axis=1)
 
 
 def restore_stars(before: Raster, filled: Raster, after: Raster, density: float) -> None:
@@ -79,6 +89,8 @@ def restore_stars(before: Raster, filled: Raster, after: Raster, density: float)
         return
     parts = for_each_tile(before, REACH, lambda tile: _touched(tile, before, filled, after))
     touched = _Touched(*map(np.concatenate, zip(*parts, strict=True)))
+    if before.is_stretched:
+        _lift_to_darkest_neighbour(before, after, touched.places[touched.is_sunk])
     spread = touched.spread
     is_star = touched.is_peak & (spread > LEAST_SPREAD)
     is_star &= touched.beside > SURE * touched.sky_noise

@@ -65,4 +65,6 @@ def undo_bias(planes: Planes, tile: Tile, terms: Values, sigma: float, shares: V
 
 def clipping_terms(sigma: float) -> Values:
     """For white Gaussian noise, one cell that stands for all."""
-    return np.repeat(np.float32([0, -1, 1]) * CLIPPING_DEPTH * sigma, 3)[None, None]
+    return np.repeat(np.array([0, -1, 1], np.float32) * np.float32(CLIPPING_DEPTH * sigma), 3)[
+        None, None
+    ]

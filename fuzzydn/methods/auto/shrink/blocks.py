@@ -33,7 +33,8 @@ Plane = NDArray[np.float32]
 
 REACH = 8
 """The margin that one shrinkage spoils."""
-WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
+WINDOW = np.kaiser(SIDE, 3.0).astype(np.float32)
+"""Steeper than BM3D's, whose rim leaves steps in a sky where the blocks are as few as here."""
 RAMP_START, RAMP_SLOPE = 5.5, 1 / 16.5
 """A coefficient is noise up to 5.5 noise variances of energy, and signal from 22 on."""
 NEIGHBOUR_SHARE, NEIGHBOUR_CAP = 0.3, 16.0

@@ -17,8 +17,10 @@ from fuzzydn.kernels.lanes import (
     store,
     total,
 )
-from fuzzydn.methods.auto.shrink.blocks import WINDOW, Plane, Ramps, cell_of
+from fuzzydn.methods.auto.shrink.blocks import Plane, Ramps, cell_of
 from fuzzydn.methods.auto.shrink.matching import GROUP, STEP, offsets
+
+WINDOW = np.kaiser(SIDE, 2.0).astype(np.float32)
 
 SIZE = GROUP * SIDE
 BOTH = 2 * SIZE

@@ -47,4 +47,4 @@ def non_local_changes(source: Raster, pilot: Raster, grain: Grain) -> Raster:
 
 
 def read_changes(tile: Tile, changes: Raster) -> Planes:
-    return (tile.read(changes) - NO_CHANGE) / STEPS_PER_SIGMA
+    return (tile.read(changes) - np.float32(NO_CHANGE)) / np.float32(STEPS_PER_SIGMA)

@@ -1,5 +1,7 @@
 """Ramps straight from the survey's figures, the same wherever the brightness is."""
 
+from functools import reduce
+
 import numpy as np
 
 from fuzzydn.kernels.dct import SIDE
@@ -11,8 +13,8 @@ from fuzzydn.methods.auto.shrink.blocks import Ramps
 def _cell_brightness(planes: Planes) -> Values:
     """Summed slice by slice: NumPy's own order of summation would depend on the tile's size."""
     luma = planes[0, : planes.shape[1] // SIDE * SIDE]
-    rows = sum(luma[y::SIDE] for y in range(1, SIDE, 2))
-    sums = sum(rows[:, x::SIDE] for x in range(1, SIDE, 2))  # type: ignore[index]
+    rows = reduce(np.add, (luma[y::SIDE] for y in range(1, SIDE, 2)))
+    sums = reduce(np.add, (rows[:, x::SIDE] for x in range(1, SIDE, 2)))
     return sums / np.float32(SIDE**2 / 4 * len(planes) ** 0.5)
 
 

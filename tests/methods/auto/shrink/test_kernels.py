@@ -9,7 +9,6 @@ from fuzzydn.methods.auto.shrink import bias, groups, matching
 from fuzzydn.methods.auto.shrink import blocks as shrink
 from tests.methods.auto.scenes import planes
 
-WINDOW = np.outer(shrink.WINDOW, shrink.WINDOW)
 PRECISIONS = np.full((1, 1, 64), 1 / 100, np.float32)
 
 
@@ -36,7 +35,7 @@ def test_shrinkage(piloted):
                 energy += 0.3 * beside(np.minimum(energy, 16))
                 gain = 1 - np.clip((22 - energy) / 16.5, 0, 1) ** 2
             gain[0, 0] = 1
-            weight = WINDOW / (gain**2).sum()
+            weight = np.outer(shrink.WINDOW, shrink.WINDOW) / (gain**2).sum()
             sums[block] += weight * idctn(gain * dctn(noisy[block], norm="ortho"), norm="ortho")
             weights[block] += weight
     out = np.empty_like(noisy)
@@ -72,8 +71,8 @@ def test_group_shrinkage():
         gain[0, 0, 0] = 1
         members = idctn(np.tensordot(across.T, gain * spectrum, 1), axes=(1, 2), norm="ortho")
         for block, member in zip(blocks, members, strict=True):
-            sums[block] += WINDOW * member / (gain**2).sum()
-            weights[block] += WINDOW / (gain**2).sum()
+            sums[block] += np.outer(groups.WINDOW, groups.WINDOW) * member / (gain**2).sum()
+            weights[block] += np.outer(groups.WINDOW, groups.WINDOW) / (gain**2).sum()
     out, core = np.empty_like(noisy), np.s_[rim:-rim, rim:-rim]
     groups.shrink_groups(noisy, pilot, shrink.Ramps(PRECISIONS, 0, 0, 0), matches, rim, out)
     np.testing.assert_allclose(out[core], sums[core] / weights[core], atol=0.01)
