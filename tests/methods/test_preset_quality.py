@@ -96,7 +96,8 @@ def test_the_score_holds(method, preset, grey, noise, score):
 
 def grain_left(preset):
     """In brightness and in colour, on a flat picture, as shares of the grain that was added."""
-    given = add_noise(np.full((160, 160, 3), 128, np.uint8), "gaussian:15", seed=1)
+    # In 16 bits, since what is left is as small as the rounding of 8.
+    given = add_noise(np.full((160, 160, 3), 128, np.uint8), "gaussian:15", seed=1) * np.uint16(257)
     pictures = given.astype(float), denoise(given, preset=preset).astype(float)
     before, after = ([p.mean(axis=2).std(), (p[..., 0] - p[..., 2]).std()] for p in pictures)
     return np.divide(after, before)

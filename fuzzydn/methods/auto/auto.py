@@ -9,6 +9,7 @@ from fuzzydn.kernels.tiles import Tile, for_each_tile
 from fuzzydn.methods.auto.degrain import is_clipped, remove_grain
 from fuzzydn.methods.auto.diagnosis import diagnose
 from fuzzydn.methods.auto.estimate.grain import Grain, Values
+from fuzzydn.methods.auto.estimate.survey import with_camera_excess
 from fuzzydn.methods.auto.learned.weights import load_layers
 from fuzzydn.methods.auto.point_sources import restore_point_sources
 from fuzzydn.methods.auto.refine import refine
@@ -28,6 +29,8 @@ def _fade(source: Raster, repaired: Raster, share: float) -> None:
 
 
 def _without_grain(source: Raster, grain: Grain, strengths: Values, settings: Settings) -> Raster:
+    if source.channels == 3 and settings.effort != "fast":  # `fast` has gains of its own.
+        grain = with_camera_excess(grain)
     if settings.effort == "best":
         cleaned = refine(source, grain, strengths)
     else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.stretch import stretched
 from fuzzydn.methods.auto.dust.removal import Dust, Smears, without_dust, without_smears
+from fuzzydn.methods.auto.dust.smears import has_ripples
 from fuzzydn.methods.auto.estimate.grain import Grain, white_grain
 from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.detection import find_impulses
@@ -18,6 +19,8 @@ ASSUMED_DENSITY = 1e-5
 """For `impulses=on` when none are found: only the plainest ones go."""
 FAINT_SIGMA = 3.0
 """Levels. Every photograph has up to so much grain. More that is not noise is texture."""
+LEAST_SMEARED_SHARE, LEAST_RIPPLED_DENSITY = 0.05, 0.005
+"""Of the samples: with so many specks, about every second block of 8 x 8 has ripples."""
 LEAST_SOLID_SHARE = 0.1
 """Under this, what shows is lines and dots, and the filled gaps would be measured instead."""
 
@@ -84,6 +87,14 @@ def _grain(
     return grain.taken_for_granted() if grain and settings.grain else grain
 
 
+def _leave_ripples(source: Raster, impulses: Impulses | None, smears: Smears | None) -> bool:
+    """A codec or a resizing spreads a speck further than it is repaired. The survey has not seen
+    what that leaves, and takes it for texture."""
+    if smears:
+        return smears.share > LEAST_SMEARED_SHARE
+    return impulses is not None and impulses.density > LEAST_RIPPLED_DENSITY and has_ripples(source)
+
+
 def diagnose(source: Raster, settings: Settings) -> Diagnosis:
     if source.solid_share < LEAST_SOLID_SHARE and not (
         settings.impulses or settings.grain or settings.sigma or settings.dust
@@ -106,6 +117,8 @@ def diagnose(source: Raster, settings: Settings) -> Diagnosis:
         # Dots that are the picture's own are no grain either.
         return Diagnosis(raster, zoom, None, None, spared, smears, dust)
     grain = _grain(raster, zoom, settings, impulses)
+    if grain and not grain.is_present and _leave_ripples(levels.for_impulses, impulses, smears):
+        grain = grain.taken_for_granted()
     if grain and not (impulses or smears or dust or grain.is_present or _is_faint(grain)):
         spared = f"{_NOT_GRAIN[grain.clean_kind]}; grain=on overrides that"
     return Diagnosis(raster, zoom, impulses, grain, spared, smears, dust)

@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.errors import FuzzydnError
+from fuzzydn.kernels.raster import Raster
 from fuzzydn.layout import Frame, FrameLayout, Layout
 from fuzzydn.methods.auto.diagnosis import Diagnosis, diagnose
+from fuzzydn.methods.auto.estimate.grain import Grain
+from fuzzydn.methods.auto.estimate.patches import sample_patches
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.channels import channel_groups, checked_image
 from fuzzydn.methods.frames import fields_of
@@ -51,6 +54,14 @@ def _repair_step(density: float, what: str = "impulses") -> str:
     return f"repair {what} in {share} of the samples"
 
 
+def _grain_kind(grain: Grain, raster: Raster) -> str:
+    """A picture of one tone cannot show that its noise changes with brightness."""
+    if grain.kind != "signal-dependent":
+        return grain.kind
+    tones = sample_patches(raster).mean(axis=(0, 2))
+    return "gaussian" if np.ptp(tones) < grain.sigma else grain.kind
+
+
 def _finding(found: Diagnosis) -> _Finding:
     kinds, steps = [], []
     if found.smears:
@@ -63,8 +74,9 @@ def _finding(found: Diagnosis) -> _Finding:
     if has_grain and found.sigma * found.zoom < REPAIR_RESIDUE * found.density:
         steps.append("smooth what the repair leaves")
     elif found.grain and has_grain:
-        kinds.append(found.grain.kind)
-        steps.append(f"remove {_GRAIN_WORDS[found.grain.kind]} of sigma {found.sigma:.3g}")
+        kind = _grain_kind(found.grain, found.repaired)
+        kinds.append(kind)
+        steps.append(f"remove {_GRAIN_WORDS[kind]} of sigma {found.sigma:.3g}")
     return _Finding(kinds, found.density, found.sigma, steps, found.spared)
 
 

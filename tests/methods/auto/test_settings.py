@@ -27,6 +27,12 @@ def test_either_stage_can_be_switched_off(mixed):
     assert np.array_equal(denoise(mixed, impulses=False, grain=False), mixed)
 
 
+def test_the_residue_of_a_dense_repair_is_planned_but_not_named():
+    found = estimate_noise(add_noise(photograph("chelsea", True), "random:60%", seed=1))
+    assert found["noise"] == "impulse"
+    assert found["plan"].endswith("then smooth what the repair leaves.")
+
+
 def test_faint_grain_is_left_unless_asked_for():
     clean = np.tile(np.linspace(40, 200, 200).astype(np.uint8), (200, 1))
     noisy = add_noise(clean, "gaussian:1.5", seed=1)
