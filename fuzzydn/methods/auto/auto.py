@@ -29,8 +29,9 @@ def _fade(source: Raster, repaired: Raster, share: float) -> None:
 
 
 def _without_grain(source: Raster, grain: Grain, strengths: Values, settings: Settings) -> Raster:
-    if source.channels == 3 and settings.effort != "fast":  # `fast` has gains of its own.
-        grain = with_camera_excess(grain)
+    if settings.effort != "fast":  # It has gains of its own.
+        grain = grain.emboldened()
+        grain = with_camera_excess(grain) if source.channels == 3 else grain
     if settings.effort == "best":
         cleaned = refine(source, grain, strengths)
     else:

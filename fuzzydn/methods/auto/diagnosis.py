@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.stretch import stretched
 from fuzzydn.methods.auto.dust.removal import Dust, Smears, without_dust, without_smears
-from fuzzydn.methods.auto.dust.smears import has_ripples
 from fuzzydn.methods.auto.estimate.grain import Grain, white_grain
 from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.detection import find_impulses
-from fuzzydn.methods.auto.impulses.drawn_dots import why_not_impulses
+from fuzzydn.methods.auto.impulses.drawn_dots import is_dithered, why_not_impulses
 from fuzzydn.methods.auto.impulses.model import Impulses
 from fuzzydn.methods.auto.impulses.repair import repair_impulses
+from fuzzydn.methods.auto.impulses.ripples import has_ripples
 from fuzzydn.methods.auto.levels import Levels
 from fuzzydn.methods.auto.settings import Settings
 
@@ -87,12 +87,15 @@ def _grain(
     return grain.taken_for_granted() if grain and settings.grain else grain
 
 
-def _leave_ripples(source: Raster, impulses: Impulses | None, smears: Smears | None) -> bool:
+def _leave_ripples(
+    before: Raster, after: Raster, impulses: Impulses | None, smears: Smears | None
+) -> bool:
     """A codec or a resizing spreads a speck further than it is repaired. The survey has not seen
     what that leaves, and takes it for texture."""
     if smears:
         return smears.share > LEAST_SMEARED_SHARE
-    return impulses is not None and impulses.density > LEAST_RIPPLED_DENSITY and has_ripples(source)
+    is_dense = impulses is not None and impulses.density > LEAST_RIPPLED_DENSITY
+    return is_dense and has_ripples(before, replace(before, samples=after.samples))
 
 
 def diagnose(source: Raster, settings: Settings) -> Diagnosis:
@@ -106,6 +109,8 @@ def diagnose(source: Raster, settings: Settings) -> Diagnosis:
     raster, smears, dust = levels.for_impulses, None, None
     if settings.impulses is not False:
         raster, smears = without_smears(raster)
+        if smears and not settings.impulses and is_dithered(levels.for_impulses):
+            raster, smears = levels.for_impulses, None
     impulses, spared = _impulses(raster, settings)
     if impulses:
         raster, impulses = repair_impulses(raster, impulses, settings.effort)
@@ -117,7 +122,11 @@ def diagnose(source: Raster, settings: Settings) -> Diagnosis:
         # Dots that are the picture's own are no grain either.
         return Diagnosis(raster, zoom, None, None, spared, smears, dust)
     grain = _grain(raster, zoom, settings, impulses)
-    if grain and not grain.is_present and _leave_ripples(levels.for_impulses, impulses, smears):
+    if (
+        grain
+        and not grain.is_present
+        and _leave_ripples(levels.for_impulses, raster, impulses, smears)
+    ):
         grain = grain.taken_for_granted()
     if grain and not (impulses or smears or dust or grain.is_present or _is_faint(grain)):
         spared = f"{_NOT_GRAIN[grain.clean_kind]}; grain=on overrides that"

@@ -6,6 +6,9 @@ import tifffile
 
 from fuzzydn import denoise, estimate_noise
 from fuzzydn.errors import UsageError
+from fuzzydn.kernels.raster import Raster
+from fuzzydn.kernels.tiles import Tile
+from fuzzydn.methods.auto.shrink.rounding import round_by_cells
 from tests.methods.auto.scenes import photograph
 
 SIDE, CELL, SKY, NOISE = 320, 32, 1000, 10
@@ -41,6 +44,18 @@ def test_single_photons_keep_their_light(photons, dtype):
     result = denoise(counts)
     assert result.sum() / counts.sum() == pytest.approx(1, abs=0.02)
     assert gain(counts, result, rates) > (5 if dtype == "f4" and photons > 0.1 else -0.1)
+
+
+def test_rounding_keeps_the_light_of_each_cell_and_costs_little():
+    rng, tile = np.random.default_rng(0), Tile(32, 64, 61, 45, 0)
+    raster = Raster(np.zeros((128, 128, 1), np.uint8))
+    for spread, most_error in ((0, 0.47), (3, 0.31)):
+        levels = (20.3 + spread * rng.standard_normal((1, 61, 45))).astype(np.float32)
+        rounded = levels.copy()
+        round_by_cells(rounded, tile, raster)
+        assert abs(rounded - np.rint(rounded)).max() < 1e-3
+        assert abs((rounded - levels)[0, :56, :40].reshape(7, 8, 5, 8).sum((1, 3))).max() <= 1
+        assert (rounded - levels).std() < most_error
 
 
 def test_counts_with_a_gain_and_an_offset_are_cleaned():

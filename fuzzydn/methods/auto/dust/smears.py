@@ -24,8 +24,6 @@ LEAST_SMEARED, LEAST_SMEARED_SHARE = 12, 0.3
 MOST_SHARP = 0.2
 """The witnesses' mean chance of `Kind.SHARP`. Over it, `impulses` does better. Grain on sharp
 impulses looks like a codec's ripples, so it is never near 1."""
-RIPPLED = 0.5
-"""Their mean chance of `Kind.SMEARED`: likelier than not."""
 LEAST_MINORITY = 0.04
 """Of the sure witnesses: those of a second colour, or of the other sign."""
 PARTS, LEAST_PARTS = 4, 0.6
@@ -69,28 +67,15 @@ def _fall_as_impulses_do(raster: Raster, peaks: Peaks) -> bool:
     return len(np.unique(parts)) >= LEAST_PARTS * PARTS**2 and _is_varied(is_light.astype(np.intp))
 
 
-def _witnesses(raster: Raster) -> tuple[Peaks, Verdicts] | None:
-    """The plain peaks, and the verdicts on the plainest."""
+def smeared_kind(raster: Raster) -> Kind | None:
+    """`Kind.HOT` or `Kind.SMEARED`, if the picture has them."""
     if min(raster.height, raster.width) < SIDE:
         return None
     peaks = plain_peaks(raster)
     if len(peaks.y) < LEAST_HOT:
         return None
     count = int(np.clip(raster.height * raster.width // PIXELS_PER_WITNESS, *WITNESSES))
-    return peaks, judge(load_layers("specks"), raster, peaks.plainest(count))
-
-
-def has_ripples(raster: Raster) -> bool:
-    """Whether a codec has been over its impulses, which may still be sharp enough to repair."""
-    seen = _witnesses(raster)
-    return seen is not None and bool(seen[1].chances[:, Kind.SMEARED].mean() > RIPPLED)
-
-
-def smeared_kind(raster: Raster) -> Kind | None:
-    """`Kind.HOT` or `Kind.SMEARED`, if the picture has them."""
-    if (seen := _witnesses(raster)) is None:
-        return None
-    peaks, verdicts = seen
+    verdicts = judge(load_layers("specks"), raster, peaks.plainest(count))
     # The plainest are all salt in the shadows, or all pepper in the sky.
     if _are_smeared(verdicts) and _fall_as_impulses_do(raster, peaks.drawn(WITNESSES[1])):
         return Kind.SMEARED

@@ -63,6 +63,14 @@ class Grain:
         shares[len(NOISE_KINDS) :] = 0
         return replace(self, shares=shares / shares.sum())
 
+    def emboldened(self) -> "Grain":
+        """With its odds squared. Real pictures leave the survey less sure than it need be, and the
+        ramps hold back by its doubt. A close call stays one."""
+        shares = self.shares.copy()
+        shares[: len(NOISE_KINDS)] *= self.likelihood
+        shares[len(NOISE_KINDS) :] *= 1 - self.likelihood
+        return replace(self, shares=shares / shares.sum())
+
     def curve_at(self, brightness: Values) -> Values:
         return np.interp(brightness, KNOTS, self.curve).astype(np.float32)
 

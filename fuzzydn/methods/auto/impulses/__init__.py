@@ -9,6 +9,9 @@
                 prediction        every pixel from its neighbours
                 posterior         its chance of being hit (`likelihood`), and its expected value
                 schedule          the number of rounds, and the settings of each
+                stars             what the repair took of them, given back
+    drawn_dots  tells dithers and charts from impulses, between the two
+    ripples     whether a codec has spread them further than the repair reaches
 
 It takes a stretched `Raster`, so levels are 0-255 whatever the file. Of the other rooms it calls
 only `estimate`, for the grain that an impulse must stand out of.

@@ -49,12 +49,16 @@ def _keys(pixels: Planes) -> NDArray[np.float64]:
     return sum((plane.astype(float) * 1031.7**c for c, plane in enumerate(pixels)), np.zeros(()))
 
 
-def _is_dithered(raster: Raster, found: Impulses) -> bool:
+def is_dithered(raster: Raster, found: Impulses | None = None) -> bool:
+    if min(raster.height, raster.width) < SIDE:
+        return False
     patches = sample_patches(raster)
     if len(np.unique(_keys(patches[:, :, ::5]))) > MOST_COLOURS[raster.channels]:
         return False
     # The survey has seen dithers but no salt and pepper, which it might take for one.
-    at_ends = sum(share for level, share in found.spikes if not 0.5 < level < 254.5)
+    at_ends = sum(
+        share for level, share in (found.spikes if found else ()) if not 0.5 < level < 254.5
+    )
     if at_ends < 0.5 and (grain := survey_grain(raster)) and grain.share_of("halftone") > 0.5:
         return True
     ratios = coarse_over_fine(patches)
@@ -128,6 +132,6 @@ def _is_drawn(raster: Raster, density: float) -> bool:
 def why_not_impulses(raster: Raster, found: Impulses) -> str | None:
     if min(raster.height, raster.width) < SIDE:
         return None
-    if _is_dithered(raster, found):
+    if is_dithered(raster, found):
         return DITHERED
     return DRAWN if _is_drawn(raster, found.density + found.squares) else None

@@ -8,12 +8,11 @@ from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.opponent import from_opponent, to_opponent
 from fuzzydn.kernels.raster import Planes, Raster
 from fuzzydn.kernels.tiles import Tile, for_each_tile
+from fuzzydn.methods.auto.shrink.rounding import round_by_cells
 
 QUARTER = np.float32(0.25)
 ENLARGING = (np.float32(0.58), np.float32(0.33), np.float32(0.09))
 """What a fine sample takes of its own coarse one, of the nearer neighbour and of the farther."""
-DITHER_STEPS = (0.5698402910, 0.7548776662)
-"""By row and by column: Roberts's R2 sequence, which fills any small area evenly."""
 
 
 @kernel
@@ -60,15 +59,6 @@ def halve(planes: Planes, like: Planes | None = None) -> Planes:
     return out
 
 
-def _dither(tile: Tile, raster: Raster) -> Planes:
-    """Half a stored unit either way, evenly spread. Plain rounding would turn a light of 0.3
-    photons a pixel into none."""
-    down = np.arange(tile.top, tile.top + tile.height)[:, None] * DITHER_STEPS[0]
-    across = np.arange(tile.left, tile.left + tile.width) * DITHER_STEPS[1]
-    unit = raster.unit * 255 / raster.peak * raster.zoom
-    return (((down + across) % 1 - 0.5) * unit).astype(np.float32)
-
-
 @dataclass(frozen=True)
 class Level:
     """One scale. Tiles come and go in the opponent basis, in which smaller scales are stored."""
@@ -83,7 +73,7 @@ class Level:
     def write(self, tile: Tile, planes: Planes) -> None:
         planes = planes if self.is_opponent else from_opponent(planes)
         if self.raster.photon_counts and self.raster.unit:
-            tile.core(planes)[:] += _dither(tile, self.raster)
+            round_by_cells(tile.core(planes), tile, self.raster)
         tile.write(planes, self.raster)
 
     def blank(self) -> "Level":
