@@ -45,6 +45,12 @@ def labels(rng):
     return rng.integers(6, size=(16, 16), dtype=np.uint16).repeat(13, axis=0).repeat(11, axis=1)
 
 
+def stray_classes(rng):
+    classes = rng.integers(12, size=(6, 6)).repeat(40, axis=0).repeat(40, axis=1)
+    classes[tuple(rng.integers(240, size=(2, 14)))] = rng.integers(12, size=14)
+    return rng.integers(20, 236, (12, 3), np.uint8)[classes]
+
+
 def a_bar_code(rng):
     return np.pad(255 * rng.integers(2, size=(77, 77), dtype=np.uint8), 8, constant_values=255)
 
@@ -52,7 +58,16 @@ def a_bar_code(rng):
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     "draw",
-    [dithered, dithered_to_a_palette, screened, coloured_dots, a_black_cloud, labels, a_bar_code],
+    [
+        dithered,
+        dithered_to_a_palette,
+        screened,
+        coloured_dots,
+        a_black_cloud,
+        labels,
+        stray_classes,
+        a_bar_code,
+    ],
 )
 def test_it_comes_back_as_it_was(draw, seed):
     picture = draw(np.random.default_rng(seed))

@@ -30,6 +30,8 @@ LEAST_FLAT_SHARE = 0.05
 unless they are blown out."""
 RECURRING = 3
 """Dots of one colour: more than chance gives among random levels."""
+SPARSE_PALETTE = 0.15
+"""Of all colours. If flat areas have fewer, an impulse seldom takes one of theirs by chance."""
 EXPECTED_IN_FRAME = 6
 """Dots. A frame that should have so many is empty by chance once in 400."""
 BEYOND_CHANCE = 25
@@ -44,7 +46,10 @@ FRAME = 0.05
 """Of each side: the margin of a chart, which holds no data."""
 
 
-def _keys(pixels: Planes) -> NDArray[np.float64]:
+Keys = NDArray[np.float64]
+
+
+def _keys(pixels: Planes) -> Keys:
     """One number for each colour, from the first axis."""
     return sum((plane.astype(float) * 1031.7**c for c, plane in enumerate(pixels)), np.zeros(()))
 
@@ -65,10 +70,14 @@ def is_dithered(raster: Raster, found: Impulses | None = None) -> bool:
     return len(ratios) >= 4 and bool(np.quantile(ratios, 0.25) < BLUE_NOISE)
 
 
-def _have_own_colours(dots: Planes, ground: Planes, ends: tuple[float, float]) -> bool:
+def _have_own_colours(
+    dots: Planes, ground: Planes, palette: Keys, ends: tuple[float, float]
+) -> bool:
     """An impulse in one channel changes only that, and one in all of them is random or extreme."""
     _, numbers, counts = np.unique(_keys(dots), return_inverse=True, return_counts=True)
     recurs = counts[numbers] >= RECURRING + len(numbers) / 256 ** len(dots) * 4
+    if len(palette) < SPARSE_PALETTE * 256 ** len(dots):
+        recurs |= np.isin(_keys(dots), palette)
     is_extreme = ((dots <= ends[0] + 0.5) | (dots >= ends[1] - 0.5)).all(axis=0)
     changed = dots != ground
     is_extreme |= (~changed | (dots <= ends[0] + 0.5) | (dots >= ends[1] - 0.5)).all(axis=0)
@@ -117,10 +126,10 @@ def _is_drawn(raster: Raster, density: float) -> bool:
     if is_flat.mean() < LEAST_FLAT_SHARE or not is_dot.any():
         return False
     ends = (0.0, 255.0) if raster.samples.dtype == np.uint8 else (planes.min(), planes.max())
-    if _have_own_colours(centre[:, is_dot], ground[:, is_dot], ends):
+    keys = _keys(ground)
+    if _have_own_colours(centre[:, is_dot], ground[:, is_dot], np.unique(keys[is_flat]), ends):
         return True
     # On one ground only: pepper does not show on black.
-    keys = _keys(ground)
     colours, counts = np.unique(keys[is_dot], return_counts=True)
     is_ground = is_flat & (keys == colours[counts.argmax()])
     # The density allows for impulses that do not show, and leaves out dots such as those of a text.
