@@ -20,10 +20,16 @@ LEAST_STRENGTH = 1e-3
 """Under this, a channel is left alone."""
 SLACK = 4
 """Of a margin's last 8 pixels, taking in the coarser scale needs only 4."""
-WHITE_GAINS = np.array([1.0, 1.2, 1.2], np.float32)
-"""What `fast` multiplies each plane's variance by: colour holds less detail, so it bears more."""
-COARSE_GRAIN_GAINS = np.array([[2.4], [1.44], [1.44]], np.float32)
-"""The same by scale, for coarse grain, which is patchier than its mean spectrum says. Both gave
+FAST_GAINS = np.array(
+    [
+        [[0.85, 1.5, 1.5]] * SCALES,
+        [[1.0, 1.8, 1.8]] * SCALES,
+        [[2.4] * 3, [1.44] * 3, [1.44] * 3],
+    ],
+    np.float32,
+)
+"""What `fast` multiplies the variance by, for each of `NOISE_KINDS`, scale and plane. Colour holds
+less detail, so it bears more, and coarse grain is patchier than its mean spectrum says. These gave
 the best PSNR on the benchmarks' pictures."""
 COARSE_GRAIN_CLIPPING = 0.6
 """Its bias from clipping, as a share of white grain's."""
@@ -50,7 +56,7 @@ def _variance_gains(strengths: Values) -> Values:
 
 def _fuzzy_round(grain: Grain, strengths: Values) -> _Rounds:
     coarseness = grain.share_of("correlated")
-    by_scale = WHITE_GAINS * (COARSE_GRAIN_GAINS / WHITE_GAINS) ** coarseness
+    by_scale = (FAST_GAINS ** grain.shares[: len(FAST_GAINS), None, None]).prod(axis=0)
     gains = _variance_gains(strengths) * by_scale[:, : len(strengths)]
     clipping = grain.share_of("gaussian") + COARSE_GRAIN_CLIPPING * coarseness
 

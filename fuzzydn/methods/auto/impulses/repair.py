@@ -19,6 +19,8 @@ from fuzzydn.methods.auto.impulses.stars import restore_stars
 
 GRAIN_ROUNDS = (1, 3, 5)
 """Before these the grain is measured anew, as long as there is any."""
+SURE_GRAIN = 0.95
+"""The survey's likelihood. What an unfinished repair leaves looks somewhat like grain."""
 LITTLE_GROWTH, MOST_GROWTH = 1.1, 2.5
 """The factor by which the learned density may pass the detected one: with grain or print, and
 without."""
@@ -121,7 +123,7 @@ def _repair_samples(raster: Raster, impulses: Impulses, effort: str) -> tuple[Ra
     for number in range(rounds):
         if number in GRAIN_ROUNDS and (variance or number == GRAIN_ROUNDS[0]):
             grain = survey_grain(state.restored, impulses.density)
-            variance = grain.sigma**2 if grain and grain.is_present else 0.0
+            variance = grain.sigma**2 if grain and grain.likelihood > SURE_GRAIN else 0.0
         # Grain, print and highlights pass for impulses, and would drive the density up and up.
         most = (LITTLE_GROWTH if variance or drawing else MOST_GROWTH) * impulses.density
         density = assumed_density(min(_density(prior), most), channels)
