@@ -1,4 +1,4 @@
-"""The shipped weights, held to floors a little under what they were measured to give."""
+"""The shipped weights, held to floors 0.1 dB under what they were measured to give."""
 
 from functools import partial
 
@@ -45,13 +45,13 @@ def streaked():
 
 FLOORS = {
     # The pair, and the least PSNR of `fast`, `balanced` and `best`.
-    "mild": (partial(white, 8), (0, 0, 0)),
-    "heavy": (partial(white, 50), (0, 0, 0)),
-    "grey": (partial(white, 25, grey=True), (0, 0, 0)),
-    "camera": (from_a_camera, (0, 0, 0)),
-    "web": (from_the_web, (0, 0, 0)),
-    "rising": (rising_across, (0, 0, 0)),
-    "streaked": (streaked, (0, 0, 0)),
+    "mild": (partial(white, 8), (36.15, 36.78, 36.98)),
+    "heavy": (partial(white, 50), (25.77, 26.6, 27.0)),
+    "grey": (partial(white, 25, grey=True), (27.74, 28.47, 28.88)),
+    "camera": (from_a_camera, (33.54, 34.31, 34.61)),
+    "web": (from_the_web, (29.31, 30.19, 30.42)),
+    "rising": (rising_across, (30.81, 33.77, 33.74)),
+    "streaked": (streaked, (35.3, 37.04, 37.02)),
 }
 
 
