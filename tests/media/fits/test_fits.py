@@ -66,7 +66,9 @@ def test_scaled_values_are_physical_and_blanks_are_nan(dtype):
     stored = SKY.astype(dtype)
     stored[3, 4] = 0
     data = file_of(primary(stored, BSCALE=0.25, BZERO=1000.0, BLANK=0))
-    np.testing.assert_array_equal(read_picture(data).pages[0], opened(data)[0].data)
+    # Not against astropy, whose 8.0 overlooks a BLANK of 0.
+    physical = np.where(stored == 0, np.nan, 1000 + 0.25 * stored)
+    np.testing.assert_array_equal(read_picture(data).pages[0], physical)
     result = opened(silently_rewritten(data, change=flip), do_not_scale_image_data=True)[0]
     np.testing.assert_array_equal(result.data, stored[::-1])
     assert (result.header["BSCALE"], result.data.dtype.str[1:]) == (0.25, dtype)
