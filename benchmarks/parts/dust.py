@@ -26,7 +26,7 @@ def _outlines(bench: Bench) -> list[Image]:
     paths = sorted((bench.data / "dust").glob("outlines-*.png"))
     if not paths:
         raise FileNotFoundError(f"no outlines-*.png in {bench.data / 'dust'}")
-    return [iio.imread(path) for path in paths]
+    return [iio.imread(path, mode="L") for path in paths]
 
 
 def _scanned(picture: Image, outline: Image, level: int, rng: np.random.Generator) -> list[Image]:
@@ -45,9 +45,11 @@ def _small_scans(bench: Bench) -> list[list[Image]]:
     rng, outlines, scans = np.random.default_rng(0), _outlines(bench), []
     for number, picture in enumerate(picture_set(bench, "kodak")):
         outline, span = outlines[number % len(outlines)], REDUCTIONS[number // 2 % 2] * len(picture)
-        top, left = (rng.integers(side - span) for side in outline.shape)
+        # The dustiest of a few, since a crop without any would have no finite score.
+        corners = rng.integers(np.subtract(outline.shape, span), size=(3, 2))
+        crop = max((outline[y : y + span, x : x + span] for y, x in corners), key=np.count_nonzero)
         level = list(DUST_LEVELS.values())[number % 2]
-        scans.append(_scanned(picture, outline[top:, left:][:span, :span], level, rng))
+        scans.append(_scanned(picture, crop, level, rng))
     return scans
 
 
