@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 import tifffile
 
-from fuzzydn import denoise, estimate_noise
+from fuzzydn import add_noise, denoise, estimate_noise
 from fuzzydn.errors import UsageError
 from fuzzydn.kernels.raster import Raster
 from fuzzydn.kernels.tiles import Tile
 from fuzzydn.methods.auto.shrink.rounding import round_by_cells
+from tests.measures import psnr
 from tests.methods.auto.scenes import photograph
 
 SIDE, CELL, SKY, NOISE = 320, 32, 1000, 10
@@ -44,6 +45,11 @@ def test_single_photons_keep_their_light(photons, dtype):
     result = denoise(counts)
     assert result.sum() / counts.sum() == pytest.approx(1, abs=0.02)
     assert gain(counts, result, rates) > (5 if dtype == "f4" and photons > 0.1 else -0.1)
+
+
+def test_impulses_in_daylight_do_not_come_back_as_stars():
+    clean = photograph("coffee")
+    assert psnr(clean, denoise(add_noise(clean, "random:1%", seed=1))) > 51.5
 
 
 def test_rounding_keeps_the_light_of_each_cell_and_costs_little():

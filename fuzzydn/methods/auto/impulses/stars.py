@@ -18,6 +18,8 @@ REACH = 4
 """Pixels: the ring that gives the sky's level, outside the core of a sharp star."""
 MOST_DENSITY = 0.02
 """Share of samples. Denser impulses spread by chance, as they meet."""
+SKY_SPAN = 32
+"""Levels. The darker half of an 8-bit picture of the night is sky, and lies within this."""
 LEAST_CHANGE = 0.01
 """Levels. Less is rounding."""
 LEAST_SPREAD = 0.04
@@ -82,10 +84,19 @@ def _lift_to_darkest_neighbour(before: Raster, after: Raster, places: NDArray[np
     after.samples[tuple(places.T)] = before.samples[rows, columns, c].min(axis=1)
 
 
+def _is_daylight(raster: Raster) -> bool:
+    """There, impulses beside a highlight or on a bright line would pass for stars."""
+    if raster.samples.dtype != np.uint8:
+        return False
+    step = max(min(raster.height, raster.width) // 64, 1)
+    lower, upper = np.quantile(raster.samples[::step, ::step], (0.1, 0.6), axis=(0, 1))
+    return bool((upper - lower).max() > SKY_SPAN)
+
+
 def restore_stars(before: Raster, filled: Raster, after: Raster, density: float) -> None:
     """Copies stars from `before` into `after`, its repaired form. In `filled`, only the clumps
     were repaired."""
-    if density > MOST_DENSITY:
+    if density > MOST_DENSITY or _is_daylight(before):
         return
     parts = for_each_tile(before, REACH, lambda tile: _touched(tile, before, filled, after))
     touched = _Touched(*map(np.concatenate, zip(*parts, strict=True)))
