@@ -192,6 +192,12 @@ class Tile:
         return planes[..., margin : margin + self.height, margin : margin + self.width]
 
 
+def middle(raster: Raster, side: int, margin: int) -> Tile:
+    """At most `side` pixels each way, from the middle of `raster`."""
+    height, width = min(raster.height, side), min(raster.width, side)
+    return Tile((raster.height - height) // 2, (raster.width - width) // 2, height, width, margin)
+
+
 def _spans(size: int, count: int) -> list[tuple[int, int]]:
     step = _round_up(-(-size // count), GRID)
     return [(start, min(step, size - start)) for start in range(0, size, step)]

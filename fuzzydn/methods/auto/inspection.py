@@ -70,13 +70,13 @@ def _finding(found: Diagnosis) -> _Finding:
     elif found.impulses:
         kinds.append("salt-pepper" if found.impulses.are_extreme else "impulse")
         steps.append(_repair_step(found.density))
-    has_grain = found.grain and found.grain.is_present
-    if has_grain and found.sigma * found.zoom < REPAIR_RESIDUE * found.density:
-        steps.append("smooth what the repair leaves")
-    elif found.grain and has_grain:
-        kind = _grain_kind(found.grain, found.repaired)
-        kinds.append(kind)
-        steps.append(f"remove {_GRAIN_WORDS[kind]} of sigma {found.sigma:.3g}")
+    if found.grain and found.grain.is_present:
+        if found.sigma * found.zoom < REPAIR_RESIDUE * found.density:
+            steps.append("smooth what the repair leaves")
+        else:
+            kind = _grain_kind(found.grain, found.repaired)
+            kinds.append(kind)
+            steps.append(f"remove {_GRAIN_WORDS[kind]} of sigma {found.sigma:.3g}")
     return _Finding(kinds, found.density, found.sigma, steps, found.spared)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.raster import Planes, Raster
-from fuzzydn.kernels.tiles import Tile
+from fuzzydn.kernels.tiles import middle
 from fuzzydn.methods.auto.estimate.patches import SIDE, coarse_over_fine, sample_patches
 from fuzzydn.methods.auto.estimate.survey import survey_grain
 from fuzzydn.methods.auto.impulses.model import Impulses
@@ -115,9 +115,8 @@ def _are_arranged(is_dot: NDArray[np.bool_], is_ground: NDArray[np.bool_], rate:
 
 
 def _is_drawn(raster: Raster, density: float) -> bool:
-    height, width = min(raster.height, WINDOW), min(raster.width, WINDOW)
-    tile = Tile((raster.height - height) // 2, (raster.width - width) // 2, height, width, 2)
-    planes = tile.read(raster)[:, :, : width + 4]
+    tile = middle(raster, WINDOW, 2)
+    planes = tile.read(raster)[:, :, : tile.width + 4]
     ground, centre = planes[:, :-4, 2:-2], planes[:, 2:-2, 2:-2]
     # Two pixels away, which leaves room for dots of 2 x 2.
     around = planes[:, 4:, 2:-2], planes[:, 2:-2, :-4], planes[:, 2:-2, 4:]

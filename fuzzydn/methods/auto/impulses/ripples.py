@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzydn.kernels.raster import Raster
-from fuzzydn.kernels.tiles import Tile
+from fuzzydn.kernels.tiles import middle
 
 WINDOW = 512
 """Pixels. A larger picture is judged by its middle."""
@@ -17,8 +17,7 @@ that everywhere else, on three photographs with five kinds of impulse."""
 
 def has_ripples(before: Raster, after: Raster) -> bool:
     """`after` is the repaired form of `before`."""
-    height, width = min(before.height, WINDOW), min(before.width, WINDOW)
-    tile = Tile((before.height - height) // 2, (before.width - width) // 2, height, width, 0)
+    tile = middle(before, WINDOW, 0)
     given, repaired = (tile.core(tile.read(raster)) for raster in (before, after))
     change, tone = abs(given - repaired).max(axis=0)[:, 1:-1], repaired.mean(axis=0)
     roughness = np.log1p(abs(np.diff(tone, 2, axis=1)))
