@@ -10,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct_2d, inverse_dct_2d
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, around, dct_2d, inverse_dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Stack, load, maximum, minimum, splat, stack, store, total
 from fuzzydn.methods.auto.estimate.grain import COEFFICIENTS
@@ -22,7 +22,6 @@ from fuzzydn.methods.auto.shrink.blocks import (
     WINDOW,
     Plane,
     Ramps,
-    around,
     cell_of,
     noise_degree,
     shrink,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fuzzydn.kernels.jit import inline
-from fuzzydn.kernels.lanes import LANES, Stack, transpose
+from fuzzydn.kernels.lanes import LANES, Lanes, Stack, next_lane, previous_lane, transpose
 
 SIDE = 8
 C1, C2, C3, C4, C5, C6, C7 = (math.cos(k * math.pi / 16) / 2 for k in range(1, SIDE))
@@ -62,3 +62,10 @@ def inverse_dct_2d(block: Stack, at: int) -> None:
     inverse_dct(block, at)
     transpose(block, at)
     inverse_dct(block, at)
+
+
+@inline
+def around(values: Stack, k: int) -> Lanes:
+    """The sum of the four frequencies beside each, mirrored at the block's edges."""
+    across = values[abs(k - 1)] + values[SIDE - 1 - abs(SIDE - 2 - k)]
+    return across + (previous_lane(values[k]) + next_lane(values[k]))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, dct, inverse_dct
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, around, dct, inverse_dct
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import (
     LANES,
@@ -19,8 +19,6 @@ from fuzzydn.kernels.lanes import (
     load,
     maximum,
     minimum,
-    next_lane,
-    previous_lane,
     splat,
     stack,
     store,
@@ -114,13 +112,6 @@ def _add_strip(strip: Plane, block_weights: Plane, y: int, sums: Plane, weights:
 def cell_of(place: int, ahead: int, count: int) -> int:
     """The cell that holds the centre of the block that starts at `place`."""
     return min(max(((place + SIDE // 2) >> 3) - ahead, 0), count - 1)
-
-
-@inline
-def around(values: Stack, k: int) -> Lanes:
-    """The sum of the four frequencies beside each, mirrored at the block's edges."""
-    across = values[abs(k - 1)] + values[SIDE - 1 - abs(SIDE - 2 - k)]
-    return across + (previous_lane(values[k]) + next_lane(values[k]))
 
 
 @inline

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, around
 from fuzzydn.kernels.jit import inline
 from fuzzydn.kernels.lanes import (
     Lanes,
@@ -16,8 +16,6 @@ from fuzzydn.kernels.lanes import (
     load,
     maximum,
     minimum,
-    next_lane,
-    previous_lane,
     splat,
     stack,
     total,
@@ -67,13 +65,6 @@ class Rules(NamedTuple):
 
 
 MOST_DETAIL = 60.0
-
-
-@inline
-def around(values: Stack, k: int) -> Lanes:
-    """The sum over the four neighbouring frequencies."""
-    beside = values[abs(k - 1)] + values[SIDE - 1 - abs(SIDE - 2 - k)]
-    return beside + (previous_lane(values[k]) + next_lane(values[k]))
 
 
 @inline

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzydn.kernels.convolution import Maps
-from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, inverse_dct_2d
+from fuzzydn.kernels.dct import BLOCK_MEAN, SIDE, around, inverse_dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Stack, load, maximum, splat, stack, store, total
 from fuzzydn.kernels.tiles import clear_row
@@ -25,7 +25,7 @@ from fuzzydn.methods.auto.video.compressed.features import (
 )
 from fuzzydn.methods.auto.video.merge import MOST_SOURCES, Lattice, Table, room_for_sums, window_for
 from fuzzydn.methods.auto.video.motion import Grid
-from fuzzydn.methods.auto.video.spectra import EMPHASIS, around
+from fuzzydn.methods.auto.video.spectra import EMPHASIS
 
 CELL = 16
 """The side of the squares that share their tables: a codec's macroblock."""
