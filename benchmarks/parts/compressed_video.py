@@ -7,8 +7,7 @@ import numpy as np
 from benchmarks import video_peers
 from benchmarks.bench import Bench
 from benchmarks.clips import after_codec, denoised_luma, filtered_by_ffmpeg, luma
-from benchmarks.parts.quality import EFFORTS
-from benchmarks.pictures import mean_psnr
+from benchmarks.pictures import EFFORTS, mean_psnr
 from benchmarks.section import Section, Target, table
 
 FRAMES = 40

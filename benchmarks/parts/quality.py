@@ -23,7 +23,7 @@ from fuzzydn.methods.registry import find_method, method_names
 
 SCREENING_SIDE, FINALISTS = 128, 3
 STANDS_OUT, GONE = 50, 25
-IMPULSE_GAP = 1.0
+IMPULSE_GAP, GRAIN_GAP = 1.0, 0.5
 GAUSSIAN_GOALS = {"gaussian:10": 36.08, "gaussian:25": 31.1, "gaussian:50": 27.7}
 """Of the default, in dB."""
 
@@ -84,7 +84,7 @@ def _best_other(case: Case, clean: list[Image], noisy: list[Image]) -> tuple[lis
 
 def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
     rows = []
-    gaps = []
+    gaps: dict[bool, list[tuple[float, str]]] = {True: [], False: []}
     for case in bench.size(CASES, CASES[2::9]):
         clean = [grey(image) if case.grey else image for image in kodak]
         noisy = with_noise(clean, case.noise)
@@ -101,14 +101,15 @@ def _add_cases(bench: Bench, kodak: list[Image], section: Section) -> None:
         if floor := GAUSSIAN_GOALS.get(case.name):
             name = f"`balanced`, {case.name}"
             section.targets.append(Target(name, balanced, "at least", floor, "dB", listed=False))
-        if case.has_impulses:
-            gaps.append((best - balanced, case.name))
+        gaps[case.has_impulses].append((best - balanced, case.name))
     headings = ["noise", "noisy", *EFFORTS, "best other", "which", "default's least lead"]
     section.blocks.append(table(headings, rows))
-    (gap, worst), name = max(gaps), "`balanced` below `best` on impulses"
-    section.targets.append(
-        Target(name, gap, "at most", IMPULSE_GAP, "dB", f"worst: {worst}", listed=False)
-    )
+    for impulses, kind, goal in ((True, "impulses", IMPULSE_GAP), (False, "grain", GRAIN_GAP)):
+        gap, worst = max(gaps[impulses])
+        name = f"`balanced` below `best` on {kind}"
+        section.targets.append(
+            Target(name, gap, "at most", goal, "dB", f"worst: {worst}", listed=False)
+        )
 
 
 def _sparse_impulses(kodak: list[Image], noise: str) -> Target:
