@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -84,39 +84,50 @@ def submit(work: Callable[[], Result]) -> Future[Result]:
         return _pool.submit(work)
 
 
-def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` on every item, in order. It may be called from the pool's own threads.
+class Started(Generic[Result]):
+    """`work` on every item, begun by idle threads. The caller joins in when it wants the results.
 
-    The caller works through the items itself and idle threads join in, so nesting cannot deadlock.
+    So it never waits for a thread that has not begun, and nesting cannot deadlock.
     """
+
+    def __init__(self, work: Callable[[Item], Result], items: Sequence[Item]) -> None:
+        waiting = list(reversed(range(len(items))))
+        self._results: dict[int, Result] = {}
+        results = self._results
+
+        def drain() -> None:
+            try:
+                while True:
+                    try:
+                        index = waiting.pop()
+                    except IndexError:
+                        return
+                    results[index] = work(items[index])
+            finally:
+                waiting.clear()
+
+        # A cancelled future stays in the pool's queue; through `job` it keeps no picture alive.
+        self._job = job = [drain]
+        self._helpers = [submit(lambda: job[0]()) for _ in range(min(jobs(), len(items)) - 1)]
+
+    def results(self) -> list[Result]:
+        """In the items' order. It can be asked only once."""
+        try:
+            self._job[0]()
+        finally:
+            errors = [helper.exception() for helper in self._helpers if not helper.cancel()]
+            self._job.clear()
+        for error in errors:
+            if error:
+                raise error
+        return [self._results[index] for index in range(len(self._results))]
+
+
+def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`work` on every item, in order. It may be called from the pool's own threads."""
     if len(items) < 2 or jobs() == 1:
         return [work(item) for item in items]
-    waiting = list(reversed(range(len(items))))
-    results: dict[int, Result] = {}
-
-    def drain() -> None:
-        try:
-            while True:
-                try:
-                    index = waiting.pop()
-                except IndexError:
-                    return
-                results[index] = work(items[index])
-        finally:
-            waiting.clear()
-
-    # A cancelled future stays in the pool's queue; through `job` it keeps no picture alive.
-    job = [drain]
-    helpers = [submit(lambda: job[0]()) for _ in range(min(jobs(), len(items)) - 1)]
-    try:
-        drain()
-    finally:
-        errors = [helper.exception() for helper in helpers if not helper.cancel()]
-        job.clear()
-    for error in errors:
-        if error:
-            raise error
-    return [results[index] for index in range(len(items))]
+    return Started(work, items).results()
 
 
 def _forget_pool() -> None:

@@ -30,6 +30,14 @@ def test_items_run_side_by_side():
     assert sorted(threads.parallel_map(lambda _: meeting.wait(), range(3))) == [0, 1, 2]
 
 
+def test_started_work_goes_on_before_its_results_are_asked_for():
+    threads.set_jobs(2)
+    last_began = threading.Event()
+    started = threads.Started(lambda n: (n == 3 and last_began.set()) or n * n, range(4))
+    assert last_began.wait(30)
+    assert started.results() == [0, 1, 4, 9]
+
+
 def test_an_error_in_a_helper_reaches_the_caller():
     threads.set_jobs(2)
     caller, meeting = threading.current_thread(), threading.Barrier(2, timeout=60)

@@ -156,7 +156,7 @@ def test_the_mask_marks_what_moves(method):
     assert masks[:, 66:].mean() < 0.005 * 255
 
 
-@pytest.mark.parametrize(("effort", "most"), [("balanced", 2), ("best", 5)])
+@pytest.mark.parametrize(("effort", "most"), [("balanced", 3), ("best", 6)])
 def test_frames_are_read_only_a_few_ahead(effort, most):
     frames = iter(random_frames(20, 16, 16))
     next(VideoFilter(make_recipe("auto", None, {"effort": effort}), YUV).run(frames))

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.words import Words
+from fuzzydn.methods.auto.video.blocks import Source
 from fuzzydn.methods.auto.video.canvas import Coding, blank_canvas, encode, mirror_rim
 from fuzzydn.methods.auto.video.compressed.features import (
     OF_INPUT,
     Others,
-    Source,
     corners_of,
     describe,
 )
 from fuzzydn.methods.auto.video.exposure import SAME
-from fuzzydn.methods.auto.video.motion import Grid, blank_pyramid, fill_pyramid, find_motion
+from fuzzydn.methods.auto.video.motion import Grid, Search, blank_pyramid, fill_pyramid
 from training.clips.footage import FRAMES, SIDE, Footage, Stored, make_footage, planes_of
 from training.dataset import save_whole
 
@@ -70,7 +70,8 @@ def _fill(example: Any, footage: Footage, rng: np.random.Generator) -> None:
             STEPS if compressed and footage.sigma > FAINT_SIGMA else STEPS[:2]
         ):
             if 0 <= t + step < FRAMES:
-                example["vectors"][t, n] = vectors = find_motion(own, pyramids[t + step], CELL, 1.0)
+                vectors = Search(CELL, 1.0).through(own, pyramids[t + step]).vectors
+                example["vectors"][t, n] = vectors
                 sources[n] = Source(pyramids[t + step][0], vectors, SAME)
         others = Others.of([sources[n] for n in sides_of(t)], CODING)
         picked = rng.permutation(corners)[:JUDGED_BLOCKS]

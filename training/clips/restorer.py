@@ -19,12 +19,12 @@ from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import stack, store
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.learned.weights import Layers
-from fuzzydn.methods.auto.video.canvas import RIM, mirror_rim
+from fuzzydn.methods.auto.video.blocks import MOST_SOURCES, Lattice, Source, window_for
+from fuzzydn.methods.auto.video.canvas import RIM, Table, mirror_rim
 from fuzzydn.methods.auto.video.compressed.features import (
     WITH_RESULT,
     Corners,
     Others,
-    Source,
     moved_spectrum,
     own_spectrum,
 )
@@ -39,9 +39,8 @@ from fuzzydn.methods.auto.video.compressed.restore import (
     cell_features,
 )
 from fuzzydn.methods.auto.video.exposure import SAME
-from fuzzydn.methods.auto.video.merge import MOST_SOURCES, Lattice, Table, window_for
 from fuzzydn.methods.auto.video.motion import Grid
-from fuzzydn.methods.auto.video.spectra import EMPHASIS
+from fuzzydn.methods.auto.video.raw.spectra import EMPHASIS
 from training.clips import examples as made
 from training.clips.footage import FRAMES
 from training.optimisation import Schedule, train

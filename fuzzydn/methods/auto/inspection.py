@@ -99,7 +99,7 @@ def inspect_frames(frames: Iterable[Frame], layout: FrameLayout) -> dict[str, An
     """As `inspect_image`, from a few consecutive frames. The sigma of YUV is its luma's."""
     # Pictures should not wait for these to load.
     from fuzzydn.methods.auto.video.auto_video import AutoVideo
-    from fuzzydn.methods.auto.video.plane_filter import FAINT
+    from fuzzydn.methods.auto.video.raw.noise import FAINT
 
     auto, field = AutoVideo(Stage("auto", Settings()), layout), None
     for frame in frames:

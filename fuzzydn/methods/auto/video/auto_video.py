@@ -1,7 +1,7 @@
 """`auto` for video: holds the few frames that the cleaner looks at, and notices repeated ones."""
 
 from collections import deque
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,17 @@ from fuzzydn.methods.auto.video.cleaner import SETTLING, Cleaner
 from fuzzydn.methods.auto.video.efforts import EFFORTS
 from fuzzydn.methods.auto.video.held_frame import HeldFrame
 from fuzzydn.methods.auto.video.impulse_watch import ImpulseWatch
+from fuzzydn.methods.auto.video.rendering import Rendering
 from fuzzydn.methods.frame_by_frame import FrameByFrame
 from fuzzydn.methods.recipe import Stage
+
+
+class _Underway(NamedTuple):
+    """`before` may still be read, so its memory is not yet free."""
+
+    rendering: Rendering
+    frame: HeldFrame
+    before: HeldFrame | None
 
 
 class AutoVideo:
@@ -26,6 +35,7 @@ class AutoVideo:
         self._watches: list[ImpulseWatch] = []
         self._waiting: deque[HeldFrame] = deque()
         self._before: HeldFrame | None = None
+        self._underway: _Underway | None = None
         self._unused: list[HeldFrame] = []
         self._cadence = Cadence(layout.peak)
         self._last_result: Frame = ()
@@ -64,35 +74,48 @@ class AutoVideo:
         look = self._loaded < SETTLING or self._loaded % self._effort.period == 0
         held.load(frame, newest, self._watches, look)
         self._loaded += 1
+        if self._underway and any(held.impulses):
+            # The frames that may now change are being merged.
+            self._underway.rendering.finish_merging()
         for earlier in self._waiting:
             earlier.adopt_impulses(held)
         self._waiting.append(held)
-        return self._finish_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []
+        return self._start_oldest() if len(self._waiting) > max(self._effort.ahead, 1) else []
 
     def _result_of_copy(self, original: HeldFrame, copy: Frame) -> Frame:
         """A plane that needed nothing stays as it came, in each copy too."""
         planes = zip(self._last_result, original.source, copy, strict=True)
         return tuple(own if result is source else result for result, source, own in planes)
 
-    def _finish_all(self) -> list[Frame]:
-        return [result for _ in range(len(self._waiting)) for result in self._finish_oldest()]
+    def _with_copies(self, frame: HeldFrame, result: Frame) -> list[Frame]:
+        self._last_result = result
+        return [result, *(self._result_of_copy(frame, copy) for copy in frame.copies)]
 
-    def _finish_oldest(self) -> list[Frame]:
+    def _collect(self) -> list[Frame]:
+        if not self._underway:
+            return []
+        (rendering, frame, before), self._underway = self._underway, None
+        self._unused += [before] if before else []
+        return self._with_copies(frame, rendering.result())
+
+    def _finish_all(self) -> list[Frame]:
+        results = [result for _ in range(len(self._waiting)) for result in self._start_oldest()]
+        return results + self._collect()
+
+    def _start_oldest(self) -> list[Frame]:
+        """Gives the results of the frame before it."""
         frame, cleaner = self._waiting.popleft(), self._cleaner
+        before, self._before = self._before, frame
         assert cleaner is not None
-        if self._before or self._waiting:
-            self._last_result = cleaner.clean(frame, self._before, list(self._waiting))
-            self._cleaned += 1
-            self._sigmas += np.array(cleaner.sigmas)
-            self._density += float(
-                np.mean([found.density if found else 0 for found in frame.impulses])
-            )
-        else:
+        if not (before or self._waiting):
             # With no other frame to compare it with, it is a still picture.
-            (self._last_result,) = self._still.push(frame.source)
-        self._unused += [self._before] if self._before else []
-        self._before = frame
-        return [self._last_result, *(self._result_of_copy(frame, copy) for copy in frame.copies)]
+            return self._with_copies(frame, *self._still.push(frame.source))
+        rendering = cleaner.clean(frame, before, list(self._waiting))
+        self._cleaned += 1
+        self._sigmas += np.array(cleaner.sigmas)
+        self._density += float(np.mean([found.density if found else 0 for found in frame.impulses]))
+        results, self._underway = self._collect(), _Underway(rendering, frame, before)
+        return results
 
     def kinds(self) -> tuple[str, str] | None:
         """Of the impulses and the grain that there may be; None unless frames were compared."""

@@ -3,12 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.threads import jobs
 from fuzzydn.kernels.tiles import mirrored
 from fuzzydn.kernels.words import Words
 from fuzzydn.layout import Plane
+
+Table = NDArray[np.float32]
 
 RIM = 16
 WHITE = 65535

@@ -1,6 +1,5 @@
 """`auto` on one frame: find motion, repair impulses, measure grain, remove dirt, merge frames."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,24 +7,26 @@ import numpy as np
 
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words
-from fuzzydn.layout import Frame, FrameLayout, Plane
+from fuzzydn.layout import Frame, FrameLayout
 from fuzzydn.methods.auto.learned.weights import load_layers
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.auto.video import grain, samples
 from fuzzydn.methods.auto.video.blobs import REACH
-from fuzzydn.methods.auto.video.canvas import Coding, bands, decode, mirror_rim
-from fuzzydn.methods.auto.video.compressed.features import Others, Source
+from fuzzydn.methods.auto.video.blocks import Lattice, Source
+from fuzzydn.methods.auto.video.canvas import Coding, bands, mirror_rim
+from fuzzydn.methods.auto.video.compressed.features import Others
 from fuzzydn.methods.auto.video.compressed.restore import Restorer, Task
 from fuzzydn.methods.auto.video.compressed.watch import CodecWatch
 from fuzzydn.methods.auto.video.dirt import DirtFinder, Scene, paint_over
 from fuzzydn.methods.auto.video.efforts import EFFORTS
 from fuzzydn.methods.auto.video.exposure import SAME, Exposure, find_exposure
 from fuzzydn.methods.auto.video.fast_objects import Trio
-from fuzzydn.methods.auto.video.held_frame import TO_OPPONENT, TO_RGB, HeldFrame, change_basis
+from fuzzydn.methods.auto.video.held_frame import TO_OPPONENT, HeldFrame
 from fuzzydn.methods.auto.video.impulses import Impulses, Neighbour, restore
-from fuzzydn.methods.auto.video.merge import Lattice
-from fuzzydn.methods.auto.video.motion import Grid, Vectors, cell_for, find_motion
-from fuzzydn.methods.auto.video.plane_filter import FAINT, PLAIN, PlaneFilter, noise_for
+from fuzzydn.methods.auto.video.motion import Grid, Search, Vectors, cell_for
+from fuzzydn.methods.auto.video.plane_filter import Passes, PlaneFilter
+from fuzzydn.methods.auto.video.raw.noise import FAINT, PLAIN, noise_for
+from fuzzydn.methods.auto.video.rendering import Rendering
 
 LEAST_STEPS = 0.45
 """Noise under this many steps of the stored samples is little more than their rounding."""
@@ -39,6 +40,8 @@ SETTLING = 3
 """Measurements that are made in a row after a cut, whatever the effort."""
 FRESH_UNEVENNESS = 1.1
 """Of the noise from block to block. A codec that copies some blocks makes it more uneven."""
+STEADY_PERIOD = 3
+"""Frames between measurements of such noise, which does not pulse as a codec's does."""
 JUDGING_PERIOD = 4
 """Frames between the judge's looks: its verdict changes slowly."""
 MOST_CODEC_SIGMA = 15.0
@@ -72,7 +75,7 @@ class Cleaner:
             PlaneFilter(
                 plane.shape,
                 Grid(len(plane) / height, plane.shape[1] / width, cell),
-                self._effort.lattice,
+                self._effort.lattices_for(height * width),
             )
             for plane in like
         ]
@@ -87,6 +90,7 @@ class Cleaner:
         self._units = [self.coding.unit * float(gain) for gain in gains]
         self._turn, self._change = 0, 0.0
         self._last_vectors: Vectors | None = None
+        self._rendering: Rendering | None = None
 
     @property
     def sigmas(self) -> list[float]:
@@ -125,7 +129,9 @@ class Cleaner:
     def grain_kind(self) -> str:
         return self._planes[0].tracker.grain.kind
 
-    def clean(self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]) -> Frame:
+    def clean(
+        self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]
+    ) -> Rendering:
         """There must be a frame `before` or one `ahead`."""
         self._turn += 1
         links = self._links(frame, before, ahead)
@@ -147,11 +153,13 @@ class Cleaner:
         self, frame: HeldFrame, before: HeldFrame | None, ahead: list[HeldFrame]
     ) -> list[Link]:
         """An effort that merges no frame ahead looks there only for impulses and after a cut."""
-        if before and not (self._effort.ahead or self._settings.impulses or any(frame.impulses)):
-            past = self._link(frame, before, True)
-            return [past, *(self._link(frame, other, False) for other in ahead if past.cut)]
-        others = [before, *ahead] if before else ahead
-        return parallel_map(lambda other: self._link(frame, other, other is before), others)
+        looks_ahead = self._effort.ahead or self._settings.impulses or any(frame.impulses)
+        link_ahead = partial(self._link_ahead, frame)
+        links = parallel_map(link_ahead, ahead) if looks_ahead or not before else []
+        if not before:
+            return links
+        past = self._link_back(frame, before)
+        return [past, *(map(link_ahead, ahead) if past.cut and not looks_ahead else links)]
 
     def _sample(
         self, frame: HeldFrame, other: HeldFrame, vectors: Vectors, index: int, count: int
@@ -160,27 +168,40 @@ class Cleaner:
         count = min(count, self._most_blocks)
         return samples.take_sample(*canvases, vectors, grid, self._turn, count)
 
-    def _link(self, frame: HeldFrame, other: HeldFrame, is_past: bool) -> Link:
-        # The running mean is what will be moved, and it has less noise to mislead the search.
-        pairs = zip(self._planes, other.work, strict=True)
-        canvases = [plane.past(canvas) if is_past else canvas for plane, canvas in pairs]
-        pyramid = [canvases[0], *other.pyramid[1:]]
-        known = self._planes[0].tracker.grain
+    def _search(self) -> Search:
+        return Search(self._effort.largest_cell, self._planes[0].tracker.grain.coarseness)
+
+    def _link_ahead(self, frame: HeldFrame, other: HeldFrame) -> Link:
+        vectors = self._search().through(frame.pyramid, other.pyramid).vectors
+        return self._link(frame, other, vectors, other.work if self._effort.ahead else [])
+
+    def _link_back(self, frame: HeldFrame, before: HeldFrame) -> Link:
+        """This is the first step that has to wait for the frame before."""
         # Without blocks, the search would be much of the work: every second frame reuses it.
-        vectors = self._last_vectors if is_past and self._turn % 2 else None
+        vectors, search = self._last_vectors if self._turn % 2 else None, self._search()
         if vectors is None:
-            vectors = find_motion(
-                frame.pyramid, pyramid, self._effort.largest_cell, known.coarseness
-            )
+            search = search.through(frame.pyramid[1:], before.pyramid[1:])
+        if self._rendering:
+            self._rendering.finish_merging()
+        # The running mean is what will be moved, and it has less noise to mislead the search.
+        means = [plane.past(own) for plane, own in zip(self._planes, before.work, strict=True)]
+        if vectors is None:
+            vectors = search.through(frame.work[:1], means[:1]).vectors
+        link = self._link(frame, before, vectors, means)
+        if not self._effort.lattices:
+            self._last_vectors = None if link.cut else vectors
+        return link
+
+    def _link(
+        self, frame: HeldFrame, other: HeldFrame, vectors: Vectors, merged: list[Words]
+    ) -> Link:
+        """`merged` are the canvases that stand for `other` in merging, if it takes part."""
         sample, unit = self._sample(frame, other, vectors, 0, CUT_BLOCKS), self.coding.unit
         exposures = [
-            find_exposure(own, theirs, vectors, plane.grid, self._turn)
-            for own, theirs, plane in zip(frame.work, canvases, self._planes, strict=True)
-            if is_past or self._effort.ahead
+            find_exposure(frame.work[index], canvas, vectors, self._planes[index].grid, self._turn)
+            for index, canvas in enumerate(merged)
         ]
-        cut = samples.is_cut(sample, unit, known.coarse_variance)
-        if is_past and not self._effort.lattice:
-            self._last_vectors = None if cut else vectors
+        cut = samples.is_cut(sample, unit, self._planes[0].tracker.grain.coarse_variance)
         return Link(other, vectors, cut, samples.usual_change(sample, unit), exposures)
 
     def _repair_impulses(self, frame: HeldFrame, first: Link, second: Link) -> None:
@@ -225,7 +246,8 @@ class Cleaner:
             for tracker in trackers:
                 tracker.measurements = 0
         settled = trackers[0].measurements >= SETTLING and 0.5 < self._change / link.change < 2
-        if settled and self._turn % self._effort.period:
+        period = max(self._effort.period, STEADY_PERIOD if self._is_fresh(0) else 1)
+        if settled and self._turn % period:
             return
         self._change = link.change
         taken = parallel_map(
@@ -290,8 +312,8 @@ class Cleaner:
 
     def _restorer(
         self, frame: HeldFrame, index: int, past: Link | None, future: list[Link], strength: float
-    ) -> Callable[[tuple[int, int]], None] | None:
-        """What filters a span of rows, if the plane's noise went through a codec."""
+    ) -> Restorer | None:
+        """None unless the plane's noise went through a codec."""
         lattices, plane = self._codec_lattices(), self._planes[index]
         if not (lattices and (past or future)) or self._is_fresh(index):
             return None
@@ -316,64 +338,30 @@ class Cleaner:
             ),
             lattices[chroma],
             plane.outputs_for_restoring(),
-        ).band
+        )
 
-    def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Frame:
-        strengths = self._strengths()
-        out = [np.empty_like(plane) for plane in frame.source]
-        tasks: list[Callable[[], None]] = []
-        for index, plane in enumerate(self._planes):
-            if strengths[index] == 0:
-                plane.has_mean = False
-                continue
-            clips = self.coding.zero == 0 and not (self._rgb and index)
-            restorer = self._restorer(frame, index, past, future, strengths[index])
-            work = restorer or plane.band_work(
-                frame.work[index],
-                past.source(index, plane.past(past.frame.work[index])) if past else None,
-                [link.source(index, link.frame.work[index]) for link in future],
-                noise_for(plane.tracker.grain, self.coding, strengths[index], clips),
-                self._effort.chroma if self._is_chroma(index) else self._effort.luma,
-            )
-            target = None if self._rgb else out[index]
-            # Without blocks a band is so quick that its set-up counts.
-            spans = bands(plane.height, 2 if restorer else 4 if self._effort.lattice else 1)
-            tasks += [partial(self._band, work, plane, target, rows) for rows in spans]
-        parallel_map(lambda task: task(), tasks)
-        merged = [
-            plane for plane, strength in zip(self._planes, strengths, strict=True) if strength
-        ]
-        for plane in merged:
-            plane.advance()
-        return self._finished(frame, merged, out)
+    def _passes(
+        self, frame: HeldFrame, index: int, past: Link | None, future: list[Link], strength: float
+    ) -> Passes:
+        if restorer := self._restorer(frame, index, past, future, strength):
+            return Passes(restorer.band)
+        plane, clips = self._planes[index], self.coding.zero == 0 and not (self._rgb and index)
+        return plane.passes(
+            frame.work[index],
+            past.source(index, plane.past(past.frame.work[index])) if past else None,
+            [link.source(index, link.frame.work[index]) for link in future],
+            noise_for(plane.tracker.grain, self.coding, strength, clips),
+            self._effort.chroma if self._is_chroma(index) else self._effort.luma,
+        )
 
-    def _band(
-        self,
-        work: Callable[[tuple[int, int]], None],
-        plane: PlaneFilter,
-        out: Plane | None,
-        rows: tuple[int, int],
-    ) -> None:
-        work(rows)
-        if out is not None:
-            decode(plane.result, *rows, self.coding, out)
-
-    def _finished(self, frame: HeldFrame, merged: list[PlaneFilter], out: list[Plane]) -> Frame:
-        """`out`, with the planes filled in that merging has not written."""
-        canvases: list[Words] = frame.planes
-        if self._rgb and merged:
-            pairs = zip(self._planes, frame.work, strict=True)
-            work = [plane.result if plane in merged else canvas for plane, canvas in pairs]
-            change_basis(work, TO_RGB, self._rgb)
-            canvases = self._rgb
-
-        def finish(index: int) -> Plane:
-            source = frame.source[index]
-            if self._rgb or self._planes[index] not in merged:
-                if canvases is frame.planes and not (frame.painted or frame.impulses[index]):
-                    return source
-                decode(canvases[index], 0, len(source), self.coding, out[index])
-            return self.coding.with_overshoot(out[index], source)
-
-        indices = range(len(out))
-        return tuple(parallel_map(finish, indices) if self._rgb else map(finish, indices))
+    def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Rendering:
+        passes = {}
+        for index, strength in enumerate(self._strengths()):
+            if not (strength and past):
+                self._planes[index].age = 0
+            if strength:
+                passes[index] = self._passes(frame, index, past, future, strength)
+        if self._rendering:
+            self._rendering.result()
+        self._rendering = Rendering(frame, self._planes, passes, self.coding, self._rgb)
+        return self._rendering

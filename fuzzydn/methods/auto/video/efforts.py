@@ -1,20 +1,23 @@
 """What each effort of `auto` spends on a clip, and the rules that suit it."""
 
+import math
 from dataclasses import dataclass
 
-from fuzzydn.methods.auto.video.merge import Lattice
-from fuzzydn.methods.auto.video.spectra import Rules, Shrinkage, Trust
+from fuzzydn.methods.auto.video.blocks import Lattice
+from fuzzydn.methods.auto.video.raw.merge import BRICKS
+from fuzzydn.methods.auto.video.raw.spectra import Memory, Rules, Shrinkage, Trust
 
 
 @dataclass(frozen=True)
 class Effort:
     """`ahead` frames are merged in, and the noise is measured every `period` frames.
 
-    Without a `lattice` there are no blocks and no rules: `recursion` does the merging.
+    `lattices` are for merging and for smoothing. Without them there are no blocks and no rules:
+    `recursion` does the work. Frames of over `bricks_from` pixels are merged on `BRICKS`.
     `codec_lattices` are for luma and chroma whose noise went through a codec.
     """
 
-    lattice: Lattice | None
+    lattices: tuple[Lattice, Lattice] | None
     luma: Rules
     chroma: Rules
     ahead: int
@@ -22,32 +25,36 @@ class Effort:
     period: int
     impulse_rounds: int
     codec_lattices: tuple[Lattice, Lattice] | None = None
+    bricks_from: float = math.inf
+
+    def lattices_for(self, pixels: int) -> tuple[Lattice, Lattice] | None:
+        if self.lattices and pixels > self.bricks_from:
+            return BRICKS, self.lattices[1]
+        return self.lattices
 
 
-_PAST = Trust(
-    own=0.3,
-    around=0.2,
-    calm=5.5,
-    restless=1.22,
-    spread=0.5,
-    detail=0.07,
-    cap=50.0,
-    still_drift=0.006,
-    moving_drift=0.15,
+LARGEST_SD = 1024 * 576
+"""Pixels. Denser merging gains 0.1 dB and takes half as long again, which small frames afford."""
+
+
+_LUMA = Rules(
+    Trust(own=0.45, calm=6.5, restless=1.22, spread=0.5, cap=50.0),
+    Memory(detail=0.07, still_drift=0.006, moving_drift=0.15),
+    Trust(own=0.45, calm=3.5, restless=1.3, spread=2.5, cap=5.0),
+    Shrinkage(around=0.22, overall=0.55, floor=3.2, half=1.8, cap=26.0, slope=6.0),
 )
-_FUTURE = _PAST._replace(calm=4.3, restless=1.3, spread=1.0, detail=0.5, cap=5.0, moving_drift=0.0)
-_LUMA = Rules(_PAST, _FUTURE, Shrinkage(around=0.15, overall=0.55, floor=6.5, half=1.35, cap=26.0))
 # Chroma has little detail to lose, so it trusts the past more and keeps fewer coefficients.
 _CHROMA = Rules(
-    _PAST._replace(calm=6.5, spread=0.25, detail=0.035, moving_drift=0.08),
-    _FUTURE,
-    _LUMA.shrinkage._replace(overall=0.8, floor=8.2, half=1.1),
+    _LUMA.past._replace(calm=9.0, spread=0.25),
+    _LUMA.memory._replace(detail=0.035, moving_drift=0.08),
+    _LUMA.future,
+    _LUMA.shrinkage._replace(overall=0.8, floor=5.0, half=1.5),
 )
 
 EFFORTS = {
     "fast": Effort(None, _LUMA, _CHROMA, ahead=0, largest_cell=32, period=8, impulse_rounds=1),
     "balanced": Effort(
-        Lattice(2, 8, 2),
+        (Lattice(2, 8, 2), Lattice(2, 8, 2)),
         _LUMA,
         _CHROMA,
         ahead=1,
@@ -55,9 +62,10 @@ EFFORTS = {
         period=1,
         impulse_rounds=2,
         codec_lattices=(Lattice(2, 8, 2), Lattice(4, 8, 4)),
+        bricks_from=LARGEST_SD,
     ),
     "best": Effort(
-        Lattice(2, 4, 2),
+        (Lattice(1, 8, 3), Lattice(1, 8, 3)),
         _LUMA,
         _CHROMA,
         ahead=4,

@@ -6,8 +6,7 @@ from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import load, splat, total
 from fuzzydn.kernels.words import Words
-from fuzzydn.methods.auto.video.canvas import RIM, sample_place
-from fuzzydn.methods.auto.video.merge import Table
+from fuzzydn.methods.auto.video.canvas import RIM, Table, sample_place
 from fuzzydn.methods.auto.video.motion import Grid, Vectors, corner_of
 
 Exposure = tuple[float, float]

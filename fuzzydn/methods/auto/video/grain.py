@@ -1,14 +1,14 @@
 """Measures a plane's grain on a sample of blocks, and follows it from frame to frame."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzydn.kernels.dct import SIDE
-from fuzzydn.methods.auto.video.canvas import WHITE
-from fuzzydn.methods.auto.video.merge import Table
+from fuzzydn.methods.auto.video.canvas import WHITE, Table
 from fuzzydn.methods.auto.video.samples import REGIONS, Sample, quantile
 
 FLAT_SHARE = 0.35
@@ -25,7 +25,7 @@ _SMOOTH = (np.eye(SIDE, k=-1) + 2 * np.eye(SIDE) + np.eye(SIDE, k=1)) / 4
 _SMOOTH[[0, -1]] = np.eye(SIDE)[[0, -1]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grain:
     """The noise that changes between frames: its `variance` in words, and factors on that for each
     frequency, bin of brightness and region. `unevenness` is 1 for steady noise, and more where a
@@ -51,11 +51,11 @@ class Grain:
         inner = self.by_level[1:-1]
         return "signal-dependent" if inner.max() > 1.4 * inner.min() else "gaussian"
 
-    @property
+    @cached_property
     def coarse_variance(self) -> float:
         return self.variance * float(self.shape[:3, :3].mean())
 
-    @property
+    @cached_property
     def coarseness(self) -> float:
         """How much more a block's energy varies than that of white noise."""
         return float(np.sqrt(np.mean(self.shape**2)) / self.shape.mean())

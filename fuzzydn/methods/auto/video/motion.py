@@ -168,19 +168,22 @@ def cell_for(height: int, width: int, largest: int) -> int:
     return next((cell for cell in (32, 16) if cell <= limit), 8)
 
 
-def find_motion(
-    frame: Sequence[Words], other: Sequence[Words], largest_cell: int, doubt: float
-) -> Vectors:
-    """Vectors for the finest level, with which both pyramids start.
+class Search(NamedTuple):
+    """The vectors of the last level that was searched, and their cell in that level's pixels."""
 
-    `doubt` widens every margin: it is how much more than with white noise costs differ by chance.
-    """
-    vectors, coarse_cell = np.zeros((1, 1, 2), np.float32), 0
-    for own, theirs in zip(reversed(frame), reversed(other), strict=True):
-        height, width = (side - 2 * RIM for side in own.shape)
-        cell = cell_for(height, width, largest_cell)
-        rows, columns = -(-height // cell), -(-width // cell)
-        coarse, vectors = vectors, np.empty((rows, columns, 2), np.float32)
-        _match(own, theirs, cell, coarse, coarse_cell, doubt, vectors)
-        coarse_cell = 2 * cell
-    return vectors
+    largest_cell: int
+    doubt: float
+    """It widens every margin: how much more than with white noise costs differ by chance."""
+    vectors: Vectors = np.zeros((1, 1, 2), np.float32)
+    cell: int = 0
+
+    def through(self, frame: Sequence[Words], other: Sequence[Words]) -> "Search":
+        """Carried on through the next finer levels of two pyramids, given finest first."""
+        vectors, cell = self.vectors, self.cell
+        for own, theirs in zip(reversed(frame), reversed(other), strict=True):
+            height, width = (side - 2 * RIM for side in own.shape)
+            coarse, coarse_cell = vectors, 2 * cell
+            cell = cell_for(height, width, self.largest_cell)
+            vectors = np.empty((-(-height // cell), -(-width // cell), 2), np.float32)
+            _match(own, theirs, cell, coarse, coarse_cell, self.doubt, vectors)
+        return self._replace(vectors=vectors, cell=cell)

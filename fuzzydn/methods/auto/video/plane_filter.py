@@ -1,90 +1,68 @@
 """The memory that `auto` keeps for one plane of a clip, and the work of one frame on it."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.words import Words
-from fuzzydn.methods.auto.video import merge, recursion
-from fuzzydn.methods.auto.video.canvas import WHITE, Coding, blank_canvas, mirror_rim
-from fuzzydn.methods.auto.video.compressed.features import Source
+from fuzzydn.methods.auto.video.blocks import (
+    MOST_SOURCES,
+    Lattice,
+    Source,
+    room_for_sums,
+    window_for,
+)
+from fuzzydn.methods.auto.video.canvas import WHITE, blank_canvas, mirror_rim
 from fuzzydn.methods.auto.video.exposure import SAME
-from fuzzydn.methods.auto.video.grain import BINS, REGIONS, Grain, GrainTracker
-from fuzzydn.methods.auto.video.merge import LEVELS, MOST_SOURCES, PLACES, Lattice, Noise, Sources
+from fuzzydn.methods.auto.video.grain import GrainTracker
 from fuzzydn.methods.auto.video.motion import Grid
-from fuzzydn.methods.auto.video.spectra import Rules
+from fuzzydn.methods.auto.video.raw import merge, recursion, smooth
+from fuzzydn.methods.auto.video.raw.merge import Averaged, Sources
+from fuzzydn.methods.auto.video.raw.noise import Noise
+from fuzzydn.methods.auto.video.raw.spectra import Rules
 
-FAINT, PLAIN = 1.2, 2.2
-"""Deviations in levels. Faint uneven noise is what any compressed clip has, however clean."""
-FROZEN = 0.4
-WIDER = 1.2
-"""For each unit of unevenness: the noise that never averages out, and the extra changing noise."""
+Rows = tuple[int, int]
+
 _STILL = np.zeros((1, 1, 2), np.float32)
 
 
-def _interpolation(size: int, count: int) -> NDArray[np.float64]:
-    """The matrix that spreads `count` values over a table of `size`."""
-    places = (np.arange(size) + 0.5) * count / size - 0.5
-    return np.array([np.interp(places, range(count), row) for row in np.eye(count)]).T
+class Passes(NamedTuple):
+    """What filters a span of rows. The next frame needs only the first pass to be complete."""
 
-
-_BETWEEN_BINS = _interpolation(LEVELS, BINS)
-_BETWEEN_REGIONS = _interpolation(PLACES, REGIONS)
-
-
-def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noise:
-    """Below strength 1 a part of the change is applied; above it the noise counts as larger."""
-    deviation = np.sqrt(grain.variance)
-    plain = min(max((deviation / coding.unit - FAINT) / (PLAIN - FAINT), 0), 1)
-    # Noise that a codec copies from frame to frame neither shows in differences nor averages out.
-    excess = plain * (grain.unevenness - 1)
-    more = max(strength, 1.0)
-    variance = max(grain.variance, 1e-3) * (1 + WIDER * excess) * more
-    return Noise(
-        (1 / (variance * grain.shape)).astype(np.float32),
-        (1 / (_BETWEEN_BINS @ grain.by_level)).astype(np.float32),
-        (1 / (_BETWEEN_REGIONS @ grain.by_place @ _BETWEEN_REGIONS.T)).astype(np.float32),
-        (float(more), float(more * FROZEN * excess / (1 + WIDER * excess))),
-        float(deviation) if clips else 0.0,
-        255 * coding.unit,
-        float(min(strength, 1)),
-    )
-
-
-def _precisions(noise: Noise) -> NDArray[np.float32]:
-    """As `recursion` needs them. Coarse noise moves a window's mean more than white noise does."""
-    variances = 1 / noise.spectrum
-    whole, coarse = variances.mean(), max(variances[:2, :3].mean(), variances.mean())
-    return (1 / np.array([whole, coarse, whole * sum(noise.left)])).astype(np.float32)
+    merge: Callable[[Rows], None]
+    smooth: Callable[[Rows], None] | None = None
 
 
 class PlaneFilter:
-    """`mean` is the running mean of the frames so far, and `result` the last filtered plane."""
+    """`mean` is the running mean of the last `age` frames, and `result` the last filtered plane."""
 
-    def __init__(self, shape: tuple[int, ...], grid: Grid, lattice: Lattice | None) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], grid: Grid, lattices: tuple[Lattice, Lattice] | None
+    ) -> None:
         self.height, self.width = shape
-        self.grid, self._lattice = grid, lattice
+        self.grid, self._lattices = grid, lattices
         self.tracker = GrainTracker()
         self.mean, self._next_mean, self.result = (blank_canvas(*shape) for _ in range(3))
-        shares = merge.blank_shares(*shape) if lattice else np.full_like(self.mean, WHITE)
+        shares = (merge if lattices else recursion).blank_shares(*shape)
         self._shares, self._next_shares = shares, shares.copy()
-        self.has_mean = self._has_shares = False
+        self.age, self._has_shares = 0, False
+
+    @cached_property
+    def _merged(self) -> Averaged:
+        return Averaged(np.zeros_like(self.mean), merge.blank_brick_shares(self.height, self.width))
 
     def past(self, before: Words) -> Words:
         """What stands for the frames so far, given the last of them."""
-        return self.mean if self.has_mean else before
+        return self.mean if self.age else before
 
-    def band_work(
-        self,
-        frame: Words,
-        past: Source | None,
-        ahead: Sequence[Source],
-        noise: Noise,
-        rules: Rules,
-    ) -> Callable[[tuple[int, int]], None]:
-        """What filters a span of rows; call `advance` when all are done. A cut leaves no `past`."""
-        if not (self.has_mean and self._has_shares):
+    def passes(
+        self, frame: Words, past: Source | None, ahead: Sequence[Source], noise: Noise, rules: Rules
+    ) -> Passes:
+        """For raw noise; call `advance` between the two. A cut leaves no `past`."""
+        if not (self.age and self._has_shares):
             self._shares.fill(WHITE)
         self._has_shares = True
         # The kernel takes a fixed number of sources, so that it is compiled only once.
@@ -93,16 +71,27 @@ class PlaneFilter:
         canvases, vectors, exposures = zip(*every, strict=True)
         span = (int(past is None), 1 + len(ahead))
         sources = Sources(canvases, vectors, np.array(exposures, np.float32), self._shares, *span)
-        outputs = (self._next_mean, self._next_shares, self.result)
-        if self._lattice is None:
-            simply = (self.grid, _precisions(noise), noise.amount)
-            return lambda rows: recursion.recur_band(
-                frame, sources, *simply, rows, recursion.room_for_rings(self.width), outputs
+        mean = Averaged(self._next_mean, self._next_shares)
+        if self._lattices is None:
+            how = (frame, sources, self.grid, noise.overall, noise.amount)
+            return Passes(
+                lambda rows: recursion.recur_band(
+                    *how, rows, recursion.room_for(self.width), mean, self.result
+                )
             )
-        how = (self.grid, noise, rules, self._lattice, merge.window_for(self._lattice))
-        return lambda rows: merge.merge_band(
-            frame, sources, *how, rows, merge.room_for_sums(self.width), *outputs
-        )
+        merged, (for_merging, lattice) = self._merged, self._lattices
+        laying, window = (for_merging, window_for(for_merging, merge.TAPER)), window_for(lattice)
+
+        def merge_rows(rows: Rows) -> None:
+            sums = (room_for_sums(SIDE, self.width), room_for_sums(SIDE, self.width))
+            given = (frame, sources, self.grid, noise, rules)
+            merge.merge_band(*given, *laying, rows, sums, mean, merged)
+
+        def smooth_rows(rows: Rows) -> None:
+            sums, rule = room_for_sums(smooth.SUM_ROWS, self.width), rules.shrinkage
+            smooth.smooth_band(frame, merged, noise, rule, lattice, window, rows, sums, self.result)
+
+        return Passes(merge_rows, smooth_rows)
 
     def outputs_for_restoring(self) -> tuple[Words, Words]:
         """The restorer's past is its whole result, and it keeps no shares."""
@@ -111,6 +100,8 @@ class PlaneFilter:
 
     def advance(self) -> None:
         mirror_rim(self._next_mean)
+        if self._lattices and self._has_shares:
+            mirror_rim(self._merged.canvas)
         self.mean, self._next_mean = self._next_mean, self.mean
         self._shares, self._next_shares = self._next_shares, self._shares
-        self.has_mean = True
+        self.age += 1

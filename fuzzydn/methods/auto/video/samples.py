@@ -13,8 +13,7 @@ from fuzzydn.kernels.dct import SIDE, dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Stack, load, splat, stack, store, total
 from fuzzydn.kernels.words import Words
-from fuzzydn.methods.auto.video.canvas import RIM, sample_place, size_of
-from fuzzydn.methods.auto.video.merge import Table
+from fuzzydn.methods.auto.video.canvas import RIM, Table, sample_place, size_of
 from fuzzydn.methods.auto.video.motion import Grid, Vectors, corner_of
 
 REGIONS = 4

@@ -5,8 +5,9 @@ from scipy.ndimage import gaussian_filter, shift
 
 from fuzzydn.kernels.threads import set_jobs
 from fuzzydn.layout import FrameLayout
-from fuzzydn.methods.auto.video.efforts import EFFORTS
-from fuzzydn.methods.auto.video.merge import window_for
+from fuzzydn.methods.auto.video.blocks import window_for
+from fuzzydn.methods.auto.video.efforts import EFFORTS, LARGEST_SD
+from fuzzydn.methods.auto.video.raw.merge import BRICKS
 from tests.measures import psnr
 from tests.methods.clips import filtered, noisy, pan, run, stored, yuv_frames
 
@@ -244,9 +245,25 @@ def test_the_result_does_not_depend_on_the_number_of_jobs(effort):
     assert np.array_equal(*results)
 
 
-@pytest.mark.parametrize("effort", ["balanced", "best"])
-def test_windows_add_up_to_one(effort):
-    lattice, cover = EFFORTS[effort].lattice, np.zeros((40, 48))
+def test_frames_beyond_standard_definition_gain_as_much_on_any_number_of_jobs():
+    small = pan(5, (0.4, 1.3), height=201, width=149)
+    clean = np.pad(small, ((0, 0), (0, 402), (0, 894)), "symmetric")
+    assert clean[0].size > LARGEST_SD
+    clip = noisy(clean, 10)
+    try:
+        results = [(set_jobs(jobs), filtered(clip))[1] for jobs in (1, 3)]
+    finally:
+        set_jobs(None)
+    assert np.array_equal(*results)
+    corner = np.s_[:, :201, :149]
+    assert psnr(small, results[0][corner]) > psnr(small, filtered(clip[corner])) - 0.3
+
+
+@pytest.mark.parametrize(
+    "lattice", [BRICKS, *EFFORTS["best"].lattices, *EFFORTS["best"].codec_lattices]
+)
+def test_windows_add_up_to_one(lattice):
+    cover = np.zeros((40, 48))
     for row, y in enumerate(range(0, 32, lattice.down)):
         for x in range(row * lattice.skew % lattice.across, 40, lattice.across):
             cover[y : y + 8, x : x + 8] += window_for(lattice)

@@ -10,9 +10,8 @@ from fuzzydn.kernels.dct import SIDE, dct_2d
 from fuzzydn.kernels.jit import inline, kernel
 from fuzzydn.kernels.lanes import LANES, Stack, load, splat, stack, store, transpose
 from fuzzydn.kernels.words import Words
-from fuzzydn.methods.auto.video.canvas import RIM, Coding
-from fuzzydn.methods.auto.video.exposure import Exposure
-from fuzzydn.methods.auto.video.merge import MOST_SOURCES, Table, fetch
+from fuzzydn.methods.auto.video.blocks import MOST_SOURCES, Source, fetch
+from fuzzydn.methods.auto.video.canvas import RIM, Coding, Table
 from fuzzydn.methods.auto.video.motion import Grid, Vectors, source_of
 
 Corners = NDArray[np.int32]
@@ -28,14 +27,6 @@ _BANDS = np.array([np.digitize(_ORDER, [1, 2, 3, 5, 7, 10]) == band for band in 
 _BANDS = (_BANDS / _BANDS.sum((1, 2), keepdims=True)).astype(np.float32)
 _DETAIL = ((_ORDER > 0) / (SIDE**2 - 1)).astype(np.float32)
 _LAST = np.eye(LANES, dtype=np.float32)[-1]
-
-
-class Source(NamedTuple):
-    """One plane of another frame, and how to bring it into line."""
-
-    canvas: Words
-    vectors: Vectors
-    exposure: Exposure
 
 
 class Others(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzydn.methods.auto.learned.weights import Layers
-from fuzzydn.methods.auto.video.merge import Table
+from fuzzydn.methods.auto.video.canvas import Table
 
 MEMORY = 16
 """Looks. Older ones fade."""

@@ -14,7 +14,8 @@ from fuzzydn.kernels.lanes import LANES, Stack, load, maximum, splat, stack, sto
 from fuzzydn.kernels.tiles import clear_row
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.auto.learned.weights import Layers
-from fuzzydn.methods.auto.video.canvas import RIM, size_of, within
+from fuzzydn.methods.auto.video.blocks import MOST_SOURCES, Lattice, room_for_sums, window_for
+from fuzzydn.methods.auto.video.canvas import RIM, Table, size_of, within
 from fuzzydn.methods.auto.video.compressed.features import (
     WITH_RESULT,
     Others,
@@ -23,9 +24,8 @@ from fuzzydn.methods.auto.video.compressed.features import (
     moved_spectrum,
     own_spectrum,
 )
-from fuzzydn.methods.auto.video.merge import MOST_SOURCES, Lattice, Table, room_for_sums, window_for
 from fuzzydn.methods.auto.video.motion import Grid
-from fuzzydn.methods.auto.video.spectra import EMPHASIS
+from fuzzydn.methods.auto.video.raw.spectra import EMPHASIS
 
 CELL = 16
 """The side of the squares that share their tables: a codec's macroblock."""
@@ -167,7 +167,7 @@ class Restorer(NamedTuple):
         width = self.frame.shape[1] - 2 * RIM
         states = cell_states(self.layers, features, self.figures)
         head = self.layers["direct.far" if self.task.stop > 2 else "direct.near"]
-        how, sums = (self.lattice, window_for(self.lattice)), room_for_sums(width)
+        how, sums = (self.lattice, window_for(self.lattice)), room_for_sums(SIDE, width)
         for top in range(*rows, STRIP):
             span = (top, min(top + STRIP, rows[1]))
             first = max(top // CELL - 1, 0)

@@ -7,8 +7,9 @@ import numpy as np
 from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.learned.weights import load_layers
+from fuzzydn.methods.auto.video.blocks import Source
 from fuzzydn.methods.auto.video.canvas import RIM, Coding
-from fuzzydn.methods.auto.video.compressed.features import OF_INPUT, Others, Source, describe
+from fuzzydn.methods.auto.video.compressed.features import OF_INPUT, Others, describe
 from fuzzydn.methods.auto.video.compressed.judge import Judge, Verdict
 from fuzzydn.methods.auto.video.motion import Grid
 
