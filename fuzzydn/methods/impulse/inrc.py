@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,8 +43,23 @@ Curve = tuple[float, float]
 """The slope and offset that carry a Z-shaped set's two thresholds to -1 and 1."""
 Links = NDArray[np.int64]
 """A row per neighbour: its `dy` and `dx`, then the number of the pair it forms with the centre."""
-Ring = NDArray[np.float32]
-"""Planes that keep only their latest rows, a power of two of them, so that they stay in cache."""
+Flat = NDArray[np.float32]
+"""Three planes, each with its rows end to end."""
+SAMPLE, FREE, SIMILAR = range(3)
+
+
+class Room(NamedTuple):
+    """A tile's `samples`, whose rows are `pitch` apart, and two rings of `depth` rows, a power of
+    two, that stay in cache: the degrees to which samples are `free` of noise, and for each pair how
+    `similar` they are. `places` says where a row's neighbours begin in these three.
+    """
+
+    samples: Flat
+    free: Flat
+    similar: Flat
+    pitch: int
+    depth: int
+    places: NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -86,33 +102,40 @@ def _z_shaped(value: Lanes, curve: Curve) -> Lanes:
 
 
 @inline
-def _pixel(planes: Planes, first: int, y: int, x: int) -> Triple:
-    return load(planes, first, y, x), load(planes, first + 1, y, x), load(planes, first + 2, y, x)
+def _pixel(planes: Flat, at: int) -> Triple:
+    return load(planes, 0, at), load(planes, 1, at), load(planes, 2, at)
 
 
 @inline
-def _slot(ring: Ring, y: int) -> int:
-    return y & (ring.shape[1] - 1)
+def _in_ring(room: Room, y: int, pair: int) -> int:
+    return (pair * room.depth + (y & room.depth - 1)) * room.pitch
 
 
 @inline
-def _compare_row(planes: Planes, y: int, links: Links, curve: Curve, similar: Ring) -> None:
+def _locate(room: Room, y: int, links: Links) -> None:
+    """Once for a row, which spares each pixel about as many steps as its arithmetic has."""
+    for k in range(len(links)):
+        dy, dx, pair = links[k, 0], links[k, 1], links[k, 2]
+        room.places[SAMPLE, k] = (y + dy) * room.pitch + dx
+        room.places[FREE, k] = _in_ring(room, y + dy, 0) + dx
+        room.places[SIMILAR, k] = _in_ring(room, y + min(dy, 0), pair) + min(dx, 0)
+
+
+@inline
+def _neighbour(planes: Flat, room: Room, kind: int, k: int, x: int) -> Triple:
+    return _pixel(planes, room.places[kind, np.uintp(k)] + x)
+
+
+@inline
+def _compare_row(room: Room, y: int, links: Links, curve: Curve) -> None:
     """The similarity of each pair of pixels, kept at its upper row and its left column."""
     for pair in range(len(links) // 2):
-        below, dx = y + links[pair, 0], links[pair, 1]
-        own, other = max(-dx, 0), max(dx, 0)
-        for c in range(3):
-            for x in range(0, planes.shape[2] - LANES, LANES):
-                difference = load(planes, c, y, x + own) - load(planes, c, below, x + other)
-                store(
-                    _z_shaped(abs(difference), curve), similar, 3 * pair + c, _slot(similar, y), x
-                )
-
-
-@inline
-def _similarity(similar: Ring, links: Links, k: int, y: int, x: int) -> Triple:
-    upper, left = y + min(links[k, 0], 0), x + min(links[k, 1], 0)
-    return _pixel(similar, 3 * links[k, 2], _slot(similar, upper), left)
+        dy, dx, kept = links[pair, 0], links[pair, 1], _in_ring(room, y, pair)
+        own, other = y * room.pitch + max(-dx, 0), (y + dy) * room.pitch + max(dx, 0)
+        for x in range(0, room.pitch - LANES, LANES):
+            for c in range(3):
+                difference = load(room.samples, c, own + x) - load(room.samples, c, other + x)
+                store(_z_shaped(abs(difference), curve), room.similar, c, kept + x)
 
 
 @inline
@@ -124,18 +147,16 @@ def _product(ranked: Stack, first: int, count: int) -> Lanes:
 
 
 @inline
-def _rate_row(
-    similar: Ring, y: int, radius: int, links: Links, count: int, curve: Curve, free: Ring
-) -> None:
+def _rate_row(room: Room, y: int, span: range, count: int, curve: Curve) -> None:
     """The degree to which each sample is free of noise."""
     # Six rankings of `count` places each: three channels, then three pairs of channels.
-    ranked = stack(RANKED_SLOTS)
-    for x in columns(free, radius):
+    ranked, row = stack(RANKED_SLOTS), _in_ring(room, y, 0)
+    for x in span:
         for place in range(3 * count):
             ranked[place] = 0.0
             ranked[3 * count + place] = 1.0
-        for k in range(len(links)):
-            r, g, b = _similarity(similar, links, k, y, x)
+        for k in range(room.places.shape[1]):
+            r, g, b = _neighbour(room.similar, room, SIMILAR, k, x)
             keep_largest(ranked, 0, count, r)
             keep_largest(ranked, count, count, g)
             keep_largest(ranked, 2 * count, count, b)
@@ -150,18 +171,18 @@ def _rate_row(
         rg = r * g * _product(ranked, 3 * count, count)
         rb = r * b * _product(ranked, 4 * count, count)
         gb = g * b * _product(ranked, 5 * count, count)
-        store(fuzzy_or(rg, rb), free, 0, _slot(free, y), x)
-        store(fuzzy_or(rg, gb), free, 1, _slot(free, y), x)
-        store(fuzzy_or(rb, gb), free, 2, _slot(free, y), x)
+        store(fuzzy_or(rg, rb), room.free, 0, row + x)
+        store(fuzzy_or(rg, gb), room.free, 1, row + x)
+        store(fuzzy_or(rb, gb), room.free, 2, row + x)
 
 
 @inline
-def _fallback(planes: Planes, free: Ring, y: int, x: int, radius: int) -> Triple:
+def _fallback(planes: Planes, room: Room, y: int, x: int, radius: int) -> Triple:
     trust = stack(MOST_PIXELS)
     side = 2 * radius + 1
     for dy in range(side):
         for dx in range(side):
-            r, g, b = _pixel(free, 0, _slot(free, y + dy - radius), x + dx - radius)
+            r, g, b = _pixel(room.free, _in_ring(room, y + dy - radius, 0) + x + dx - radius)
             trust[dy * side + dx] = r * g * b
     return vector_median(planes, y, x, radius, trust)
 
@@ -169,22 +190,22 @@ def _fallback(planes: Planes, free: Ring, y: int, x: int, radius: int) -> Triple
 @inline
 def _weight(t: Lanes, first: Lanes, second: Lanes) -> Lanes:
     # Not `fuzzy_or`: that form would round away the tiny weights that decide on the fallback.
-    return t * (first + second - t * first * second)
+    part = t * first
+    return part + t * (second - part * second)
 
 
 @inline
-def _repaired(
-    planes: Planes, similar: Ring, free: Ring, y: int, x: int, radius: int, links: Links
-) -> Triple:
-    centre, own = _pixel(planes, 0, y, x), _pixel(free, 0, _slot(free, y), x)
+def _repaired(planes: Planes, room: Room, y: int, x: int, radius: int) -> Triple:
+    centre = _pixel(room.samples, y * room.pitch + x)
+    own = _pixel(room.free, _in_ring(room, y, 0) + x)
     if not any_lane(minimum(minimum(own[0], own[1]), own[2]) < 1.0):
         return centre
     weight_r, weight_g, weight_b = own
     move_r, move_g, move_b = splat(0.0), splat(0.0), splat(0.0)
-    for k in range(len(links)):
-        row, column = y + links[k, 0], x + links[k, 1]
-        other, trust = _pixel(planes, 0, row, column), _pixel(free, 0, _slot(free, row), column)
-        r, g, b = _similarity(similar, links, k, y, x)
+    for k in range(room.places.shape[1]):
+        other = _neighbour(room.samples, room, SAMPLE, k, x)
+        trust = _neighbour(room.free, room, FREE, k, x)
+        r, g, b = _neighbour(room.similar, room, SIMILAR, k, x)
         r, g, b = r * trust[0], g * trust[1], b * trust[2]
         w_r = _weight((1.0 - own[0]) * trust[0], g, b)
         w_g = _weight((1.0 - own[1]) * trust[1], r, b)
@@ -194,7 +215,7 @@ def _repaired(
         weight_b, move_b = weight_b + w_b, move_b + w_b * (other[2] - centre[2])
     median = centre
     if any_lane(minimum(minimum(weight_r, weight_g), weight_b) <= LEAST_WEIGHT):
-        median = _fallback(planes, free, y, x, radius)
+        median = _fallback(planes, room, y, x, radius)
     return (
         where(weight_r > LEAST_WEIGHT, centre[0] + move_r / weight_r, median[0]),
         where(weight_g > LEAST_WEIGHT, centre[1] + move_g / weight_g, median[1]),
@@ -215,8 +236,7 @@ def _filter_tile(
     sizes: tuple[int, int, int],
     links: Links,
     curves: tuple[Curve, Curve],
-    similar: Ring,
-    free: Ring,
+    room: Room,
     out: Planes,
 ) -> float:
     """Fill the core of `out`, and count its samples that moved far.
@@ -226,21 +246,24 @@ def _filter_tile(
     radius, count, width = sizes
     right, moved = 2 * radius + width, splat(0.0)
     for y in range(planes.shape[1] - radius):
-        _compare_row(planes, y, links, curves[0], similar)
+        _compare_row(room, y, links, curves[0])
         if y < radius:
             continue
+        _locate(room, y, links)
+        span = columns(planes, radius)
         # A constant count lets the compiler keep the rankings in registers.
         if count == 2:
-            _rate_row(similar, y, radius, links, 2, curves[1], free)
+            _rate_row(room, y, span, 2, curves[1])
         elif count == 5:
-            _rate_row(similar, y, radius, links, 5, curves[1], free)
+            _rate_row(room, y, span, 5, curves[1])
         else:
-            _rate_row(similar, y, radius, links, count, curves[1], free)
+            _rate_row(room, y, span, count, curves[1])
         if y < 3 * radius:
             continue
         row = y - radius
+        _locate(room, row, links)
         for x in range(2 * radius, right, LANES):
-            red, green, blue = _repaired(planes, similar, free, row, x, radius, links)
+            red, green, blue = _repaired(planes, room, row, x, radius)
             far = _put(red, planes, out, 0, row, x) + _put(green, planes, out, 1, row, x)
             far += _put(blue, planes, out, 2, row, x)
             moved += far * (load(LANE_NUMBERS, 0) < right - x)
@@ -255,10 +278,12 @@ def _one_pass(source: Raster, radius: int, count: int, settings: Settings) -> tu
 
     def work(tile: Tile) -> float:
         planes = tile.read(source)
-        similar = np.zeros((3 * len(links) // 2, 4 * radius, planes.shape[2]), np.float32)
-        free = np.zeros((3, *similar.shape[1:]), np.float32)
+        pitch, depth = planes.shape[2], 4 * radius
+        free, similar = (np.zeros((3, n * depth * pitch), np.float32) for n in (1, len(links) // 2))
+        places = np.empty((3, len(links)), np.int64)
+        room = Room(planes.reshape(3, -1), free, similar, pitch, depth, places)
         out = np.empty_like(planes)
-        moved = _filter_tile(planes, (radius, count, tile.width), links, curves, similar, free, out)
+        moved = _filter_tile(planes, (radius, count, tile.width), links, curves, room, out)
         tile.write(out, result)
         return moved
 
