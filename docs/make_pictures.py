@@ -35,18 +35,34 @@ CASES = {
     "mixed": Case("cat.png", "grain and impulses", 15, 35, ("frf-fpga", "fidrmc+")),
     "hot-pixels": Case("stars.tif", "hot pixels, 16 bits", 70, 110, ("median", "fidrm")),
 }
-FRONT_PAGE = ("impulses", "salt-pepper", "grain", "mixed")
+FRONT_PAGE = ("impulses", "mixed")
+REAL_NOISE = {
+    # The case, and the levels that are shown as black and white: its noise is faint.
+    Case("galaxies.png", "real: a telescope", 20, 110, ()): (0, 100),
+    Case("retina.png", "real: a fundus camera", 0, 0, ()): (55, 135),
+}
 
 Panel = tuple[Image.Image, str]
+
+
+def _enlarged(case: Case, picture: NDArray[Any]) -> Image.Image:
+    crop = picture[case.top : case.top + SIDE, case.left : case.left + SIDE]
+    shown = np.round(crop * (255 / np.iinfo(crop.dtype).max)).astype(np.uint8)
+    return Image.fromarray(shown).resize((PANEL, PANEL), Image.Resampling.NEAREST)
 
 
 def _panel(case: Case, label: str, picture: NDArray[Any]) -> Panel:
     """An enlarged crop, and its caption with the whole picture's PSNR."""
     psnr = fuzzydn.evaluate(iio.imread(SAMPLES / "clean" / case.file), picture, "psnr")["psnr"]
-    crop = picture[case.top : case.top + SIDE, case.left : case.left + SIDE]
-    shown = np.round(crop * (255 / np.iinfo(crop.dtype).max)).astype(np.uint8)
-    enlarged = Image.fromarray(shown).resize((PANEL, PANEL), Image.Resampling.NEAREST)
-    return enlarged, f"{label}: {psnr:.1f} dB"
+    return _enlarged(case, picture), f"{label}: {psnr:.1f} dB"
+
+
+def _real_noise(case: Case, levels: tuple[int, int]) -> tuple[Panel, Panel]:
+    def shown(picture: NDArray[Any]) -> Image.Image:
+        return _enlarged(case, np.interp(picture, levels, (0, 255)).round().astype(np.uint8))
+
+    noisy = iio.imread(SAMPLES / "real" / case.file)
+    return (shown(noisy), case.noise), (shown(fuzzydn.denoise(noisy)), "auto")
 
 
 def _save(name: str, rows: list[list[Panel]]) -> None:
@@ -81,7 +97,9 @@ def main() -> None:
         after[name] = _panel(case, "auto", fuzzydn.denoise(noisy, "auto"))
         others = [_panel(case, method, fuzzydn.denoise(noisy, method)) for method in case.methods]
         _save(f"methods-{name}", [[before[name], *others, after[name]]])
-    _save("before-after", [[panels[name] for name in FRONT_PAGE] for panels in (before, after)])
+    pairs = [_real_noise(*entry) for entry in REAL_NOISE.items()]
+    pairs += [(before[name], after[name]) for name in FRONT_PAGE]
+    _save("before-after", [list(row) for row in zip(*pairs, strict=True)])
     _save("dust", [_scan()])
 
 

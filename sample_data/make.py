@@ -53,6 +53,12 @@ def make_star_field() -> None:
         tifffile.imwrite(destination(folder, "stars.tif"), picture, compression="zlib")
 
 
+def make_real_noise() -> None:
+    """These keep the noise that they were taken with, so they have no clean twin."""
+    iio.imwrite(destination("real", "galaxies.png"), crop(data.hubble_deep_field(), 300, 380))
+    iio.imwrite(destination("real", "retina.png"), data.microaneurysms())
+
+
 def _dust(rng: np.random.Generator) -> NDArray[np.float64]:
     """How much of each pixel lies under specks and hairs, drawn at four times the size."""
     sheet = Image.new("L", (4 * WIDTH, 4 * HEIGHT))
@@ -101,5 +107,6 @@ def make_clips() -> None:
 if __name__ == "__main__":
     make_photographs()
     make_star_field()
+    make_real_noise()
     make_scan()
     make_clips()
