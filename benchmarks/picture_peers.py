@@ -41,6 +41,7 @@ class Peer:
 
 def versions() -> str:
     found = {name: version(name) for name in ("SciPy", "scikit-image")}
+    found |= {"bm3d": version("bm3d")} if find_spec("bm3d") else {}
     found |= {"OpenCV": cv2.__version__, "ffmpeg": imageio_ffmpeg.get_ffmpeg_version()}
     for name, program in (("ImageMagick", "mogrify"), ("G'MIC", "gmic")):
         if shutil.which(program):
@@ -58,6 +59,8 @@ def opencv_median(image: Image) -> Image:
 
 
 def opencv_means(image: Image, luma: float, colour: float) -> Image:
+    if image.ndim == 2:
+        return cv2.fastNlMeansDenoising(image, None, luma, 7, 21)
     result = cv2.fastNlMeansDenoisingColored(image[:, :, ::-1].copy(), None, luma, colour, 7, 21)
     return result[:, :, ::-1]
 
@@ -67,14 +70,16 @@ def _stored(unit_range: Image) -> Image:
 
 
 def _wavelet(image: Image, sigma: float) -> Image:
-    options = {"wavelet": "sym4", "wavelet_levels": 4, "convert2ycbcr": True, "channel_axis": -1}
+    colour = {"convert2ycbcr": True, "channel_axis": -1} if image.ndim == 3 else {}
+    options = {"wavelet": "sym4", "wavelet_levels": 4, **colour}
     return _stored(restoration.denoise_wavelet(image / 255, sigma / 255, **options))
 
 
-def _bm3d(image: Image, sigma: float) -> Image:
+def _bm3d(images: Sequence[Image], values: Values) -> tuple[list[Image], float]:
+    """One picture at a time: it has threads of its own, and two calls at once abort the process."""
     import bm3d
 
-    return _stored(bm3d.bm3d_rgb(image / 255, sigma / 255))
+    return timed(lambda: [_stored(bm3d.bm3d_rgb(image / 255, values[0] / 255)) for image in images])
 
 
 def _library(function: Callable[..., Image]) -> Filter:
@@ -90,11 +95,12 @@ def _run_program(
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "out").mkdir()
-        inputs = [f"{number:03}.ppm" for number in range(len(images))]
+        suffix = "ppm" if images[0].ndim == 3 else "pgm"
+        inputs = [f"{number:03}.{suffix}" for number in range(len(images))]
         for file, image in zip(inputs, images, strict=True):
             iio.imwrite(folder / file, image)
         places = {"INPUTS": inputs, "ffmpeg": list(FFMPEG)}
-        words = template.format(*values).split()
+        words = template.format(*values).replace("PNM", suffix).split()
         command = [part for word in words for part in places.get(word, [word])]
         _, seconds = timed(lambda: subprocess.run(command, cwd=folder, check=True))
         return [iio.imread(path) for path in sorted((folder / "out").iterdir())], seconds
@@ -102,8 +108,8 @@ def _run_program(
 
 _PROGRAMS = {
     "ImageMagick": "mogrify -path out {} INPUTS",
-    "G'MIC": "gmic -v -1 INPUTS {} cut 0,255 round output out/x.ppm",
-    "ffmpeg": "ffmpeg -i %03d.ppm -vf {} -noautoscale out/%03d.ppm",
+    "G'MIC": "gmic -v -1 INPUTS {} cut 0,255 round output out/x.PNM",
+    "ffmpeg": "ffmpeg -i %03d.PNM -vf {} -noautoscale out/%03d.PNM",
 }
 
 
@@ -132,5 +138,5 @@ FOR_GRAIN = (
     ),
     _program("ffmpeg", "dctdnoiz", "dctdnoiz=sigma={:g}", Knob(1)),
     _program("G'MIC", "denoise", "denoise 10,{:g},5,7,1", Knob(0.5)),
-    Peer("CBM3D", "sigma={:g}", _library(_bm3d), (Knob(1),), find_spec("bm3d") is not None),
 )
+CBM3D = Peer("CBM3D", "sigma={:g}", _bm3d, (Knob(1),), find_spec("bm3d") is not None)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 OWN_COLOUR, PEER_COLOUR = "#0b62a4", "#b3541e"
+COLUMNS = 3
 LABEL_GAP, LABEL_WIDTH = 0.05, 0.42
 """The room for a label, as shares of the panel's height and width."""
 
@@ -42,9 +43,11 @@ def _draw(axes: Axes, entries: list[Entry]) -> None:
 
 
 def plot(panels: dict[str, list[Entry]]) -> bytes:
-    figure = Figure(figsize=(4.6 * len(panels), 4.6), layout="constrained")
+    rows = -(-len(panels) // COLUMNS)
+    figure = Figure(figsize=(4.6 * COLUMNS, 4.2 * rows), layout="constrained")
     figure.suptitle("Higher is cleaner, left is faster. Circles: fuzzydn. Squares: tuned peers.")
-    for axes, (title, entries) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+    for number, (title, entries) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(rows, COLUMNS, number)
         axes.set(title=title, ylabel="PSNR, dB")
         _draw(axes, entries)
     png = io.BytesIO()

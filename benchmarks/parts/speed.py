@@ -59,15 +59,14 @@ def _add_filters(noisy: dict[str, Image], medians: dict[str, float], section: Se
 
 def _auto(noisy: dict[str, Image], median: float) -> list[Target]:
     means = best_time(partial(opencv_means, noisy[GRAIN], 10, 10), 4)
+    on_grain = {effort: _seconds(noisy[GRAIN], "auto", effort=effort) for effort in GRAIN_GOALS}
+    peer = "against OpenCV's non-local means"
     targets = [
-        faster(
-            f"`auto`, `{effort}`, on {GRAIN}, against OpenCV's non-local means",
-            _seconds(noisy[GRAIN], "auto", effort=effort),
-            means,
-            goal,
-        )
+        faster(f"`auto`, `{effort}`, on {GRAIN}, {peer}", on_grain[effort], means, goal)
         for effort, goal in GRAIN_GOALS.items()
     ]
+    name = f"`--effort best` on {GRAIN}, against the default"
+    targets.append(no_longer(name, on_grain["best"], on_grain["balanced"], 10))
     default, best = (_seconds(noisy[IMPULSES], "auto", effort=e) for e in ("balanced", "best"))
     return [
         *targets,
