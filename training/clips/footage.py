@@ -15,7 +15,7 @@ from training.simulation.basics import chance, eight_bits, log_uniform
 from training.simulation.drawings import drawing
 from training.simulation.scenes import read_originals
 
-SIDE, FRAMES = 128, 20
+SIDE, FRAMES = 128, 32
 SHEET = 256
 """The side of a layer's picture, which is mirrored beyond."""
 Stored = NDArray[np.uint8]

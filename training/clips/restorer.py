@@ -45,8 +45,8 @@ from training.clips import examples as made
 from training.clips.footage import FRAMES
 from training.optimisation import Schedule, train
 
-SCHEDULE = Schedule(14000, matrix_rate=0.012, other_rate=0.006, weight_decay=0.02, most_gradient=1)
-BATCH, WIDTH, POOL = 8, 32, 96
+SCHEDULE = Schedule(50000, matrix_rate=0.007, other_rate=0.004, weight_decay=0.02, most_gradient=1)
+BATCH, WIDTH, POOL = 8, 48, 192
 FAR_SHARE, CHROMA_SHARE = 1 / 6, 1 / 4
 FRESH_STEPS = 20
 """After so many, the pool gets the new weights."""
@@ -56,7 +56,8 @@ ROUGH_LATTICE = Lattice(4, 8, 4)
 CELLS = 3
 """The side of the patch that a loss is taken on."""
 PATCH = CELLS * CELL + 2 * SIDE
-ERROR_FLOOR = 1.0
+ERROR_FLOOR = 0.5
+"""Squared levels. What is nearly perfect already should not lead the training."""
 
 
 def _blocks() -> Corners:
@@ -90,13 +91,16 @@ def _spectra(frame: Words, others: Others, grid: Grid, corners: Corners, out: Ta
 
 
 class Lesson(NamedTuple):
-    """One patch: the features of its cells and those around, and the spectra of its blocks."""
+    """One patch: the features of its cells and those around, and the spectra of its blocks.
+
+    `usual_error` is the mean square of what is wrong in the whole frame."""
 
     features: Any
     figures: Any
     spectra: Any
     present: Any
     clean: Any
+    usual_error: Any
 
 
 @dataclass
@@ -108,6 +112,7 @@ class Player:
     verdict: Verdict
     t: int
     result: Words | None = None
+    age: int = 0
 
     def advance(self, rng: Generator, layers: Layers, ahead: int) -> Lesson:
         t, example, scale = self.t, self.example, 0.5 if self.index else 1.0
@@ -125,7 +130,8 @@ class Player:
         past = sources[0]._replace(canvas=self.result) if self.result is not None else future[0]
         seen = Others.of([(before or future)[0], (future or before)[0], past], made.CODING)
         merged = Others.of([past, *future], made.CODING)
-        figures = self.verdict.figures(self.index > 0, bool(before), bool(future))
+        figures = self.verdict.figures(self.index > 0, self.age, bool(future))
+        self.age += 1
         task = Task(int(not before), 1 + len(future), 1.0, 1.0, np.exp(layers.weights["context"]))
         self.result, self.t, side = np.empty_like(frame), t + 1, len(frame) - 2 * RIM
         how = (figures, task, ROUGH_LATTICE, (self.result, self.result))
@@ -138,10 +144,12 @@ class Player:
         cells = np.clip(np.add.outer([i, j], range(-1, CELLS + 1)), 0, side // CELL - 1)
         rows, columns = (2 * cells[:, :, None] + [0, 1]).reshape(2, -1)
         clean = made.canvas_of(example["clean"][t], self.index)
+        wrong = (self.result.astype(np.float32) - clean)[RIM:-RIM, RIM:-RIM] / made.CODING.unit
         clean = clean[RIM - SIDE + CELL * i :, RIM - SIDE + CELL * j :][:PATCH, :PATCH]
         present = [task.first <= n < task.stop for n in range(1 + ahead)]
         levels = clean.ravel() / np.float32(made.CODING.unit)
-        return Lesson(features[rows][:, columns], figures, spectra, present, levels)
+        around = features[rows][:, columns]
+        return Lesson(around, figures, spectra, present, levels, np.mean(wrong**2))
 
 
 def _head(sources: int) -> nn.Linear:
@@ -219,7 +227,7 @@ def train_restorer(
     layers, steps = layers_of(network), 0
 
     def new_player(rng: Generator) -> Player:
-        example, first = usable[rng.integers(len(usable))], int(rng.choice([0, 0, 4, 9]))
+        example, first = usable[rng.integers(len(usable))], int(rng.choice([0, 0, 0, 5, 14]))
         looked = example["features"][first : first + rng.integers(2, FRAMES)][:, ::4]
         verdict = Judge(judge).look(np.concatenate(looked, dtype=np.float32))
         index = int(rng.integers(1, 3)) if rng.random() < CHROMA_SHARE else 0
@@ -237,7 +245,8 @@ def train_restorer(
         lessons = Lesson(*(torch.from_numpy(np.array(part)) for part in zip(*drawn, strict=True)))
         wrong = network(lessons) - network.cover * lessons.clean
         error = wrong.square().sum(1) / network.cover.square().sum()
-        return 10 * torch.log10(error + ERROR_FLOOR).mean()
+        # Alone, the logarithm of a patch's error would give up the hard patches for the easy ones.
+        return 20 * torch.log10(error + lessons.usual_error + ERROR_FLOOR).mean()
 
     train(network, loss_of, SCHEDULE.scaled(length), work / "clip_restorer.pt", seed)
     return network

@@ -39,12 +39,10 @@ class Source(NamedTuple):
 def window_for(lattice: Lattice, taper: float = 1.8) -> Table:
     """Weights for a block's samples that add up to 1 at every pixel. `taper` is Kaiser's beta."""
     window = np.outer(np.kaiser(SIDE, taper), np.kaiser(SIDE, taper))
-    cover = sum(
-        np.roll(window, (row * lattice.down, row * lattice.skew + x), (0, 1))
-        for row in range(SIDE // lattice.down)
-        for x in range(0, SIDE, lattice.across)
-    )
-    return (window / cover).astype(np.float32)
+    # A block's samples that are a step of the lattice apart fall on one pixel, in different blocks.
+    (y, x), (down, across, skew) = np.indices(window.shape), lattice
+    pixel = y % down * across + (x - y // down * skew) % across
+    return (window / np.bincount(pixel.ravel(), window.ravel())[pixel]).astype(np.float32)
 
 
 def room_for_sums(rows: int, width: int) -> Table:

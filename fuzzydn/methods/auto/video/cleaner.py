@@ -18,7 +18,7 @@ from fuzzydn.methods.auto.video.compressed.features import Others
 from fuzzydn.methods.auto.video.compressed.restore import Restorer, Task
 from fuzzydn.methods.auto.video.compressed.watch import CodecWatch
 from fuzzydn.methods.auto.video.dirt import DirtFinder, Scene, paint_over
-from fuzzydn.methods.auto.video.efforts import EFFORTS
+from fuzzydn.methods.auto.video.efforts import effort_for
 from fuzzydn.methods.auto.video.exposure import SAME, Exposure, find_exposure
 from fuzzydn.methods.auto.video.fast_objects import Trio
 from fuzzydn.methods.auto.video.held_frame import TO_OPPONENT, HeldFrame
@@ -67,7 +67,7 @@ class Cleaner:
 
     def __init__(self, like: Frame, settings: Settings, layout: FrameLayout) -> None:
         self._settings, self._kind = settings, layout.kind
-        self._effort = EFFORTS[settings.effort]
+        self._effort = effort_for(settings.effort, like[0].size)
         self.coding = Coding.of(like[0].dtype, layout.peak)
         height, width = like[0].shape
         cell = cell_for(height, width, self._effort.largest_cell)
@@ -75,7 +75,7 @@ class Cleaner:
             PlaneFilter(
                 plane.shape,
                 Grid(len(plane) / height, plane.shape[1] / width, cell),
-                self._effort.lattices_for(height * width),
+                self._effort.lattices,
             )
             for plane in like
         ]
@@ -328,7 +328,7 @@ class Cleaner:
             Others.of([before, ahead[0] if ahead else before, result], self.coding),
             Others.of([result, *ahead], self.coding),
             plane.grid,
-            self._codec.verdict.figures(chroma, bool(past), bool(ahead)),
+            self._codec.verdict.figures(chroma, max(plane.age, 1) if past else 0, bool(ahead)),
             Task(
                 int(not past),
                 1 + len(ahead),

@@ -1,7 +1,6 @@
 """What each effort of `auto` spends on a clip, and the rules that suit it."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fuzzydn.methods.auto.video.blocks import Lattice
 from fuzzydn.methods.auto.video.raw.merge import BRICKS
@@ -13,7 +12,7 @@ class Effort:
     """`ahead` frames are merged in, and the noise is measured every `period` frames.
 
     `lattices` are for merging and for smoothing. Without them there are no blocks and no rules:
-    `recursion` does the work. Frames of over `bricks_from` pixels are merged on `BRICKS`.
+    `recursion` does the work.
     `codec_lattices` are for luma and chroma whose noise went through a codec.
     """
 
@@ -25,17 +24,12 @@ class Effort:
     period: int
     impulse_rounds: int
     codec_lattices: tuple[Lattice, Lattice] | None = None
-    bricks_from: float = math.inf
-
-    def lattices_for(self, pixels: int) -> tuple[Lattice, Lattice] | None:
-        if self.lattices and pixels > self.bricks_from:
-            return BRICKS, self.lattices[1]
-        return self.lattices
 
 
 LARGEST_SD = 1024 * 576
-"""Pixels. Denser merging gains 0.1 dB and takes half as long again, which small frames afford."""
-
+"""Pixels. Up to this size, time is no concern at the default effort."""
+_TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 8, 2), Lattice(1, 8, 3)
+"""How often blocks cover a pixel."""
 
 _LUMA = Rules(
     Trust(own=0.45, calm=6.5, restless=1.22, spread=0.5, cap=50.0),
@@ -54,24 +48,32 @@ _CHROMA = Rules(
 EFFORTS = {
     "fast": Effort(None, _LUMA, _CHROMA, ahead=0, largest_cell=32, period=8, impulse_rounds=1),
     "balanced": Effort(
-        (Lattice(2, 8, 2), Lattice(2, 8, 2)),
+        (_FOUR_TIMES, _FOUR_TIMES),
         _LUMA,
         _CHROMA,
         ahead=1,
         largest_cell=16,
         period=1,
         impulse_rounds=2,
-        codec_lattices=(Lattice(2, 8, 2), Lattice(4, 8, 4)),
-        bricks_from=LARGEST_SD,
+        codec_lattices=(_EIGHT_TIMES, _TWICE),
     ),
     "best": Effort(
-        (Lattice(1, 8, 3), Lattice(1, 8, 3)),
+        (_EIGHT_TIMES, _EIGHT_TIMES),
         _LUMA,
         _CHROMA,
         ahead=4,
         largest_cell=8,
         period=1,
         impulse_rounds=3,
-        codec_lattices=(Lattice(2, 4, 2), Lattice(2, 8, 2)),
+        codec_lattices=(_EIGHT_TIMES, _FOUR_TIMES),
     ),
 }
+
+
+def effort_for(name: str, pixels: int) -> Effort:
+    """Half the blocks cost about 0.1 dB on raw noise, and 0.03 dB after a codec."""
+    if name != "balanced" or pixels <= LARGEST_SD:
+        return EFFORTS[name]
+    return replace(
+        EFFORTS[name], lattices=(_TWICE, _FOUR_TIMES), codec_lattices=(_FOUR_TIMES, _TWICE)
+    )

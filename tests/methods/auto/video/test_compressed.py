@@ -14,7 +14,7 @@ from tests.methods.clips import filtered, noisy, pan, run, through_x264, yuv_fra
 
 @cache
 def encoded(sigma, crf, speed=(0.4, 1.3)):
-    # The judge knows photographs: a random texture is too much like noise itself.
+    # On a random texture, the judge misses the mildest noise.
     scene = photograph("astronaut", grey=True).astype(np.float32)
     moved = (shift(scene, np.multiply(speed, -t), mode="mirror") for t in range(12))
     clean = np.array([frame[:144, :176] for frame in moved]).clip(0, 255)
@@ -24,7 +24,7 @@ def encoded(sigma, crf, speed=(0.4, 1.3)):
 @pytest.mark.parametrize(
     ("sigma", "crf", "floors"),
     # For each effort, the gain measured, less about 0.1 dB.
-    [(3, 23, (-0.05, 0.25, 0.33)), (8, 28, (0.35, 1.04, 1.1)), (6, 20, (1.85, 3.75, 4.2))],
+    [(3, 23, (0.02, 0.36, 0.45)), (8, 28, (0.59, 1.11, 1.18)), (6, 20, (2.05, 3.8, 4.26))],
 )
 def test_noise_that_went_through_a_codec_goes(sigma, crf, floors):
     clean, clip = encoded(sigma, crf)
@@ -40,9 +40,16 @@ def test_a_clean_compressed_clip_comes_back_bit_for_bit(speed, effort):
     assert np.array_equal(filtered(clip, effort=effort), clip)
 
 
+@pytest.mark.parametrize(("sigma", "settings", "floor"), [(8, {}, 1.84), (0, {"grain": True}, 0.2)])
+def test_a_fine_random_texture_gains_too(sigma, settings, floor):
+    clean = pan(12, (0.4, 1.3), height=144, width=176)
+    clip = through_x264(noisy(clean, sigma), 28)
+    assert psnr(clean, filtered(clip, **settings)) > psnr(clean, clip) + floor
+
+
 def test_grain_on_mends_a_clean_clip_too():
     clean, clip = encoded(0, 28)
-    assert psnr(clean, filtered(clip, grain=True)) > psnr(clean, clip) + 0.05
+    assert psnr(clean, filtered(clip, grain=True)) > psnr(clean, clip) + 0.1
 
 
 def test_noisy_colour_is_cleaned_though_the_luma_is_clean():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.methods.auto.scenes import photograph
 from tests.methods.clips import disc, filtered, noisy, pan, stored, through_x264
 
 SHAPE = (96, 192)
@@ -29,6 +30,21 @@ def test_faint_specks_go_while_a_ball_as_faint_stays(soft, crf):
     result = filtered(through_x264(clip, crf) if crf else clip)
     assert np.count_nonzero(abs(left_of(specks, result, background)) < 0.3) >= 16
     assert left_of(ball, result, background).min() > 0.6
+
+
+@pytest.mark.parametrize("crf", [None, 18])
+def test_soft_specks_that_peak_at_35_levels_go_from_a_photograph(crf):
+    scene = photograph("astronaut", grey=True).clip(40, 215).astype(float)
+    rng, background = (
+        np.random.default_rng(0),
+        np.array([scene[:96, t : t + 192] for t in range(20)]),
+    )
+    places = zip(rng.integers(10, (86, 182), (20, 2)), rng.uniform(2, 4, 20), strict=True)
+    specks = np.array([rng.choice([-35, 35]) * speck(*at, r, True) for at, r in places])
+    clip = noisy(background + specks, 2)
+    result = filtered(through_x264(clip, crf) if crf else clip)
+    # It takes a few of them before the clip counts as dirty.
+    assert np.count_nonzero(abs(left_of(specks, result, background)[8:]) < 0.3) >= 11
 
 
 def test_dirt_goes_at_both_ends_of_a_shot():

@@ -7,7 +7,6 @@ from fuzzydn.kernels.threads import set_jobs
 from fuzzydn.layout import FrameLayout
 from fuzzydn.methods.auto.video.blocks import window_for
 from fuzzydn.methods.auto.video.efforts import EFFORTS, LARGEST_SD
-from fuzzydn.methods.auto.video.raw.merge import BRICKS
 from tests.measures import psnr
 from tests.methods.clips import filtered, noisy, pan, run, stored, yuv_frames
 
@@ -18,9 +17,9 @@ GREY, YUV = FrameLayout("grey"), FrameLayout("yuv")
     ("speed", "floors"),
     [
         # For each effort, the PSNR measured, less about 0.3 dB.
-        ((0, 0), (37.9, 41.7, 43.2)),
-        ((0.4, 1.3), (35.6, 39.9, 41.1)),
-        ((3, 9), (36.4, 39.6, 40.5)),
+        ((0, 0), (38.9, 42.0, 43.5)),
+        ((0.4, 1.3), (36.3, 40.1, 41.3)),
+        ((3, 9), (37.0, 39.8, 40.6)),
     ],
 )
 def test_more_effort_removes_more_grain_at_any_speed(speed, floors):
@@ -260,7 +259,7 @@ def test_frames_beyond_standard_definition_gain_as_much_on_any_number_of_jobs():
 
 
 @pytest.mark.parametrize(
-    "lattice", [BRICKS, *EFFORTS["best"].lattices, *EFFORTS["best"].codec_lattices]
+    "lattice", [*EFFORTS["balanced"].codec_lattices, EFFORTS["balanced"].lattices[0]]
 )
 def test_windows_add_up_to_one(lattice):
     cover = np.zeros((40, 48))

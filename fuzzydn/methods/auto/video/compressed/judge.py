@@ -10,7 +10,9 @@ from fuzzydn.methods.auto.video.canvas import Table
 MEMORY = 16
 """Looks. Older ones fade."""
 SOFTENING = 1e-3
-FIGURES = 5
+FIGURES = 6
+OLDEST = 24
+"""Frames. A past that is longer tells the restorer nothing new."""
 
 
 class Verdict(NamedTuple):
@@ -22,10 +24,11 @@ class Verdict(NamedTuple):
     log_sigma: float
     log_error: float
 
-    def figures(self, chroma: bool, has_past: bool, has_future: bool) -> Table:
-        """As the restorer's network takes them."""
+    def figures(self, chroma: bool, age: int, has_future: bool) -> Table:
+        """As the restorer's network takes them. `age` frames have gone into the last result."""
         levels = (self.log_sigma - 1.5, 2 * self.log_error - 3)
-        return np.array([*levels, chroma, not has_past, not has_future], np.float32)
+        length = np.log1p(min(age, OLDEST)) - 2
+        return np.array([*levels, chroma, not age, length, not has_future], np.float32)
 
 
 class Judge:

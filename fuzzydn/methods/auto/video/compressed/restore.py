@@ -33,7 +33,7 @@ TABLE = SIDE * SIDE
 LARGEST_LOG = 12.0
 STRIP = 128
 """Rows whose tables are made at a time, so that they stay in the cache."""
-MOST_WEIGHT = 12.0
+MOST_WEIGHT = 30.0
 """Of another frame against this one. It bounds how long the filter remembers."""
 
 
@@ -159,7 +159,9 @@ class Restorer(NamedTuple):
     def band(self, rows: tuple[int, int]) -> None:
         height = len(self.frame) - 2 * RIM
         # Blocks reach into the next row of cells, and the network looks one row further.
-        known = range(max(rows[0] // CELL - 2, 0), min(rows[1] // CELL + 2, -(-height // CELL)))
+        # Its rounding is the same only from an even row.
+        first = max(rows[0] // CELL - 2, 0) // 2 * 2
+        known = range(first, min(rows[1] // CELL + 2, -(-height // CELL)))
         self.run(cell_features(self.frame, self.seen, self.grid, known), known.start, rows)
 
     def run(self, features: Maps, known: int, rows: tuple[int, int]) -> None:
