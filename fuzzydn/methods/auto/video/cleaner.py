@@ -168,6 +168,10 @@ class Cleaner:
         count = min(count, self._most_blocks)
         return samples.take_sample(*canvases, vectors, grid, self._turn, count)
 
+    def _finish_merging(self) -> None:
+        if self._rendering:
+            self._rendering.finish_merging()
+
     def _search(self) -> Search:
         return Search(self._effort.largest_cell, self._planes[0].tracker.grain.coarseness)
 
@@ -176,15 +180,18 @@ class Cleaner:
         return self._link(frame, other, vectors, other.work if self._effort.ahead else [])
 
     def _link_back(self, frame: HeldFrame, before: HeldFrame) -> Link:
-        """This is the first step that has to wait for the frame before."""
-        # Without blocks, the search would be much of the work: every second frame reuses it.
+        """The running mean is what will be moved, and it has less noise to mislead the search.
+
+        Without blocks, waiting for it would be much of the time, and the search much of the work:
+        the frame before stands in for it, and every second frame reuses the vectors.
+        """
         vectors, search = self._last_vectors if self._turn % 2 else None, self._search()
         if vectors is None:
             search = search.through(frame.pyramid[1:], before.pyramid[1:])
-        if self._rendering:
-            self._rendering.finish_merging()
-        # The running mean is what will be moved, and it has less noise to mislead the search.
-        means = [plane.past(own) for plane, own in zip(self._planes, before.work, strict=True)]
+        means = before.work
+        if self._effort.lattices:
+            self._finish_merging()
+            means = [plane.past(own) for plane, own in zip(self._planes, means, strict=True)]
         if vectors is None:
             vectors = search.through(frame.work[:1], means[:1]).vectors
         link = self._link(frame, before, vectors, means)
@@ -355,6 +362,7 @@ class Cleaner:
         )
 
     def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Rendering:
+        self._finish_merging()
         passes = {}
         for index, strength in enumerate(self._strengths()):
             if not (strength and past):

@@ -34,7 +34,7 @@ _TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 8, 2), Lattice(1, 8, 3)
 _LUMA = Rules(
     Trust(own=0.45, calm=6.5, restless=1.22, spread=0.5, cap=50.0),
     Memory(detail=0.07, still_drift=0.006, moving_drift=0.15),
-    Trust(own=0.45, calm=3.5, restless=1.3, spread=2.5, cap=5.0),
+    Trust(own=0.7, calm=4.4, restless=1.3, spread=3.0, cap=5.0),
     Shrinkage(around=0.22, overall=0.55, floor=3.2, half=1.8, cap=26.0, slope=6.0),
 )
 # Chroma has little detail to lose, so it trusts the past more and keeps fewer coefficients.

@@ -18,8 +18,8 @@ GREY, YUV = FrameLayout("grey"), FrameLayout("yuv")
     [
         # For each effort, the PSNR measured, less about 0.3 dB.
         ((0, 0), (38.9, 42.0, 43.5)),
-        ((0.4, 1.3), (36.3, 40.1, 41.3)),
-        ((3, 9), (37.0, 39.8, 40.6)),
+        ((0.4, 1.3), (36.1, 40.1, 41.3)),
+        ((3, 9), (36.7, 39.8, 40.6)),
     ],
 )
 def test_more_effort_removes_more_grain_at_any_speed(speed, floors):
