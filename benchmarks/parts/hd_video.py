@@ -7,14 +7,16 @@ from benchmarks.bench import Bench
 from benchmarks.clips import FFMPEG, HD_NOISE, NoisyFilm, filtered_by_ffmpeg, luma
 from benchmarks.pictures import centre, mean_psnr
 from benchmarks.section import Section, Target, faster, no_longer, table
-from benchmarks.timing import run_command, run_fuzzydn
+from benchmarks.timing import Run, run_command, run_fuzzydn
 
 NLMEANS_FRAMES = 8
 TUNING_SIDE = 384
+TURNS = 3
+"""The speed of a shared machine drifts by a third within a minute."""
 
 
-def _ffmpeg_seconds(clip: Path, filters: str) -> float:
-    return run_command(*FFMPEG, "-i", clip, "-vf", filters, "-f", "yuv4mpegpipe", "-").seconds
+def _run_ffmpeg(clip: Path, filters: str) -> Run:
+    return run_command(*FFMPEG, "-i", clip, "-vf", filters, "-f", "yuv4mpegpipe", "-")
 
 
 def run(bench: Bench) -> Section:
@@ -30,12 +32,24 @@ def run(bench: Bench) -> Section:
         result = bench.scratch / f"{effort}.y4m"
         run_fuzzydn("video", "--effort", effort, short, result)
         psnr[effort] = mean_psnr(clean, luma(result, film.frames))
-    brief, default = run_fuzzydn("video", short, "-"), run_fuzzydn("video", long, "-")
+    turns = [
+        (
+            run_fuzzydn("video", short, "-"),
+            run_fuzzydn("video", long, "-"),
+            run_fuzzydn("video", "--effort", "fast", long, "-"),
+            _run_ffmpeg(long, hqdn3d),
+        )
+        for _ in range(TURNS)
+    ]
+    brief, default, fast, peer = (
+        min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)
+    )
+    slow = _run_ffmpeg(film.y4m(NLMEANS_FRAMES), nlmeans)
     seconds = {
         "balanced": default.seconds,
-        "fast": run_fuzzydn("video", "--effort", "fast", long, "-").seconds,
-        hqdn3d: _ffmpeg_seconds(long, hqdn3d),
-        nlmeans: _ffmpeg_seconds(film.y4m(NLMEANS_FRAMES), nlmeans) * frames / NLMEANS_FRAMES,
+        "fast": fast.seconds,
+        hqdn3d: peer.seconds,
+        nlmeans: slow.seconds * frames / NLMEANS_FRAMES,
     }
     rows = [
         [f"ffmpeg `{name}`" if "=" in name else f"`--effort {name}`", frames / time, psnr.get(name)]
@@ -43,7 +57,8 @@ def run(bench: Bench) -> Section:
     ]
     winner = "`hqdn3d`" if seconds[hqdn3d] < seconds["fast"] else "`--effort fast`"
     blocks = [
-        f"Whole commands on {frames} frames of 4:2:0 with {HD_NOISE}, from a y4m file to stdout."
+        f"Whole commands on {frames} frames of 4:2:0 with {HD_NOISE}, from a y4m file to stdout;"
+        f" they take {TURNS} turns, and the shortest run of each counts."
         f" `nlmeans` is timed on {NLMEANS_FRAMES} frames and scaled. PSNR is that of luma on the"
         f" first {film.frames} frames; ffmpeg's strengths are tuned on a crop of them.",
         table(["filter", "frames a second", "dB"], rows),

@@ -1,4 +1,12 @@
-from fuzzydn.batch.tasks.warm_up import recipes_of, steps
+import multiprocessing
+import os
+import time
+from functools import partial
+
+import pytest
+
+from fuzzydn.batch.tasks.warm_up import on_every_core, recipes_of, steps
+from fuzzydn.errors import FuzzydnError
 from fuzzydn.methods.registry import method_names
 from tests.cli.pictures import save, specked
 
@@ -32,6 +40,13 @@ def test_by_default_everything_is_covered():
     assert {"metrics", "inspect"} < set(names)
     efforts = {recipe.stages[0].settings.effort for recipe in recipes_of("auto")}
     assert efforts == {"fast", "balanced", "best"}
+
+
+def test_a_compiler_that_dies_is_an_error_and_ends_the_others():
+    before = set(multiprocessing.active_children())
+    with pytest.raises(FuzzydnError, match="A compiler was killed"):
+        list(on_every_core([("dies", partial(os._exit, 9)), ("hangs", partial(time.sleep, 600))]))
+    assert set(multiprocessing.active_children()) <= before
 
 
 def test_a_cache_that_cannot_be_written_is_an_error(cli, tmp_path, monkeypatch):

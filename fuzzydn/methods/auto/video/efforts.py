@@ -12,8 +12,7 @@ class Effort:
     """`ahead` frames are merged in, and the noise is measured every `period` frames.
 
     `lattices` are for merging and for smoothing. Without them there are no blocks and no rules:
-    `recursion` does the work.
-    `codec_lattices` are for luma and chroma whose noise went through a codec.
+    `recursion` does the work. `codec_lattices` are for luma and chroma whose noise went through a codec.
     """
 
     lattices: tuple[Lattice, Lattice] | None
@@ -27,7 +26,7 @@ class Effort:
 
 
 LARGEST_SD = 1024 * 576
-"""Pixels. Up to this size, time is no concern at the default effort."""
+"""Pixels: widescreen PAL. Up to this size, the default affords more blocks."""
 _TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 8, 2), Lattice(1, 8, 3)
 """How often blocks cover a pixel."""
 
