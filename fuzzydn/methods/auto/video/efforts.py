@@ -12,7 +12,8 @@ class Effort:
     """`ahead` frames are merged in, and the noise is measured every `period` frames.
 
     `lattices` are for merging and for smoothing. Without them there are no blocks and no rules:
-    `recursion` does the work. `codec_lattices` are for luma and chroma whose noise went through a codec.
+    `recursion` does the work. `codec_lattices` are for luma and chroma whose noise went
+    through a codec.
     """
 
     lattices: tuple[Lattice, Lattice] | None
