@@ -18,7 +18,8 @@ _SECTION = re.compile(r"<!-- part: (\S+) -->\n(.*?)(?=\n<!-- part: |\Z)", re.DOT
 _INTRODUCTION = """# Benchmarks
 
 Every figure here is written by one command, which runs fuzzydn and its peers on the same inputs
-and the same cores. Go by the ratios, since seconds depend on the machine.
+and the same cores. Go by the ratios, since seconds depend on the machine. The one used here is
+shared, and the time of one command varied by up to a third between runs.
 [Paper against product](papers.md) comes from the same command.
 
 No network was [trained](training.md) on these pictures and clips. But they guided the design of
@@ -31,9 +32,9 @@ python -m benchmarks DATA --only speed     # rewrites that section alone
 python -m benchmarks DATA --release OLD    # also `warm-up` against the checkout OLD
 ```
 
-It needs Linux and about 4 GB of temporary space. ImageMagick, G'MIC and the `bm3d` package
-(non-commercial licence) take part where they are installed. `DATA` is a folder of public test
-material, which is not part of this project:
+It needs Linux, about 4 GB of temporary space and, on two slow cores, an hour and a half.
+ImageMagick, G'MIC and the `bm3d` package (non-commercial licence) take part where they are
+installed. `DATA` is a folder of public test material, which is not part of this project:
 
 | folder | content |
 |---|---|
