@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -95,20 +95,25 @@ class Started(Generic[Result]):
         self._results: dict[int, Result] = {}
         results = self._results
 
-        def drain() -> None:
+        def drain(enough: Callable[[], bool] = lambda: False) -> None:
             try:
-                while True:
+                while not enough():
                     try:
                         index = waiting.pop()
                     except IndexError:
                         return
                     results[index] = work(items[index])
-            finally:
+            except BaseException:
                 waiting.clear()
+                self._give_up()
+                raise
 
         # A cancelled future stays in the pool's queue; through `job` it keeps no picture alive.
         self._job = job = [drain]
         self._helpers = [submit(lambda: job[0]()) for _ in range(min(jobs(), len(items)) - 1)]
+
+    def _give_up(self) -> None:
+        """After an error, the items that have not begun never will."""
 
     def results(self) -> list[Result]:
         """In the items' order. It can be asked only once."""
@@ -121,6 +126,47 @@ class Started(Generic[Result]):
             if error:
                 raise error
         return [self._results[index] for index in range(len(self._results))]
+
+
+class Step(NamedTuple):
+    """`needs` are the numbers of the earlier steps that must be finished before it."""
+
+    work: Callable[[], None]
+    needs: range = range(0)
+
+
+class Chained(Started[None]):
+    """Steps that are begun in their order, so that threads need not all meet between stages.
+
+    A thread that sleeps there can take a virtual machine 10 ms to put back on a free core.
+    """
+
+    def __init__(self, steps: Sequence[Step]) -> None:
+        self._finished, self._failed = [threading.Event() for _ in steps], False
+
+        def take(number: int) -> None:
+            for earlier in steps[number].needs:
+                self._finished[earlier].wait()
+            if not self._failed:
+                steps[number].work()
+            self._finished[number].set()
+
+        super().__init__(take, range(len(steps)))
+
+    def _give_up(self) -> None:
+        self._failed = True
+        for finished in self._finished:
+            finished.set()
+
+    def finish_first(self, count: int) -> None:
+        """The caller takes later steps while other threads are busy with the last of these."""
+        wanted = self._finished[:count]
+        if self._job:
+            self._job[0](lambda: all(finished.is_set() for finished in wanted))
+        for finished in wanted:
+            finished.wait()
+        if self._failed:
+            self.results()
 
 
 def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

@@ -1,5 +1,6 @@
 import os
 import threading
+import time
 
 import pytest
 
@@ -36,6 +37,35 @@ def test_started_work_goes_on_before_its_results_are_asked_for():
     started = threads.Started(lambda n: (n == 3 and last_began.set()) or n * n, range(4))
     assert last_began.wait(30)
     assert started.results() == [0, 1, 4, 9]
+
+
+@pytest.mark.parametrize("count", [1, 2, 4])
+def test_a_chained_step_waits_for_those_it_needs(count):
+    threads.set_jobs(count)
+    done, seen = [], []
+    first = [threads.Step(lambda n=n: (time.sleep(0.02 * n), done.append(n))) for n in range(3)]
+    last = threads.Step(lambda: seen.append(sorted(done)), needs=range(3))
+    chain = threads.Chained([*first, last, last])
+    chain.finish_first(2)
+    assert {0, 1} <= set(done)
+    chain.results()
+    chain.finish_first(5)
+    assert seen == [[0, 1, 2]] * 2
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_failed_step_ends_the_chain_and_leaves_no_thread_waiting(count):
+    threads.set_jobs(count)
+    ran = []
+
+    def fail():
+        time.sleep(0.05)
+        raise KeyError("in the first step")
+
+    later = threads.Step(lambda: ran.append(True), needs=range(1))
+    with pytest.raises(KeyError, match="in the first step"):
+        threads.Chained([threads.Step(fail), *[later] * 5]).finish_first(6)
+    assert not ran
 
 
 def test_an_error_in_a_helper_reaches_the_caller():

@@ -1,10 +1,11 @@
 """The filtering of one frame, which idle threads get on with while the next frame is studied."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from fuzzydn.kernels.threads import Started, parallel_map
+from fuzzydn.kernels.threads import Chained, Step, parallel_map
 from fuzzydn.kernels.words import Words
 from fuzzydn.layout import Frame, Plane
 from fuzzydn.methods.auto.video.canvas import Coding, bands, decode
@@ -33,24 +34,30 @@ class Rendering:
         self._frame, self._planes, self._passes = frame, planes, passes
         self._coding, self._rgb = coding, rgb
         self._out = [np.empty_like(plane) for plane in frame.source]
-        self._bands = [
-            (index, rows) for index in passes for rows in bands(planes[index].height, BANDS_PER_JOB)
-        ]
-        self._merging = Started(lambda band: passes[band[0]].merge(band[1]), self._bands)
-        self._finishing: Started[None] | None = None
         self._result: Frame = ()
+        merging: list[Step] = []
+        finishing: list[Step] = []
+        for index in passes:
+            spans = bands(planes[index].height, BANDS_PER_JOB)
+            left, needs = (
+                iter(range(len(spans) - 1, -1, -1)),
+                range(len(merging), len(merging) + len(spans)),
+            )
+            merging += [Step(partial(self._merge_band, index, rows, left)) for rows in spans]
+            finishing += [Step(partial(self._finish_band, index, rows), needs) for rows in spans]
+        self._merges, self._steps = len(merging), Chained(merging + finishing)
 
-    def finish_merging(self) -> Started[None]:
+    def finish_merging(self) -> None:
         """After this, the planes' running means include the frame."""
-        if self._finishing is None:
-            self._merging.results()
-            for index in self._passes:
-                self._planes[index].advance()
-            self._finishing = Started(self._finish_band, self._bands)
-        return self._finishing
+        self._steps.finish_first(self._merges)
 
-    def _finish_band(self, band: tuple[int, Rows]) -> None:
-        index, rows = band
+    def _merge_band(self, index: int, rows: Rows, left: Iterator[int]) -> None:
+        """`left` counts down the plane's bands as they are finished."""
+        self._passes[index].merge(rows)
+        if not next(left):
+            self._planes[index].advance()
+
+    def _finish_band(self, index: int, rows: Rows) -> None:
         if smooth := self._passes[index].smooth:
             smooth(rows)
         if not self._rgb:
@@ -62,7 +69,7 @@ class Rendering:
         return self._result
 
     def _completed(self) -> Frame:
-        self.finish_merging().results()
+        self._steps.results()
         frame, out, canvases = self._frame, self._out, self._frame.planes
         if self._rgb and self._passes:
             work = [
