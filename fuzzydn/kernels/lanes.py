@@ -55,9 +55,20 @@ def store(value: Lanes | float, array: NDArray[Any], *index: int) -> None:
     """Write eight float32 neighbours along the last axis, starting at `index`."""
 
 
+@codegen.builtin(codegen.prefetch)
+def prefetch(array: NDArray[Any], *index: int) -> None:
+    """A hint that this place will soon be used. It may lie outside the array."""
+
+
 @codegen.builtin(codegen.stack)
 def stack(size: int) -> Stack:
     """Room for `size` lanes, not initialised. The size is a constant; never return the stack."""
+    raise NotImplementedError
+
+
+@codegen.builtin(codegen.block_in)
+def block_in(blocks: Stack, number: int) -> Stack:
+    """Eight entries of a longer stack, as a stack of their own."""
     raise NotImplementedError
 
 

@@ -41,6 +41,22 @@ def test_operations_agree_with_numpy():
     np.testing.assert_allclose(out, np.broadcast_arrays(*expected), rtol=1e-6)
 
 
+def test_a_block_is_a_part_of_its_stack_and_a_prefetch_may_point_anywhere():
+    @kernel
+    def mark(number, out):
+        blocks = stack(24)
+        for k in range(24):
+            blocks[k] = 0.0
+        lanes.block_in(blocks, number)[2] = 5.0
+        lanes.prefetch(out, 1 << 40, 0)
+        for k in range(24):
+            store(blocks[k], out, k, 0)
+
+    out = np.empty((24, LANES), np.float32)
+    mark(1, out)
+    assert np.flatnonzero(out[:, 0]).tolist() == [10]
+
+
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.int16, np.float64])
 def test_loads_convert_from_any_offset(dtype):
     source, out = (np.arange(11) - 5).astype(dtype), np.empty(LANES, np.float32)

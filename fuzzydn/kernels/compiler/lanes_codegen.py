@@ -194,6 +194,20 @@ def store(value_kind: Any, array: Any, *index: Any) -> Typed:
     return types.none, emit
 
 
+def prefetch(array: Any, *index: Any) -> Typed:
+    def emit(context: Any, builder: Any, *values: Any) -> None:
+        given = context.make_array(array)(context, builder, values[0])
+        pairs = zip(values[1:], index, strict=True)
+        place = [context.cast(builder, value, kind, types.intp) for value, kind in pairs]
+        address = cgutils.get_item_pointer(context, builder, array, given, place)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        # For reading, into every level of the cache, as data.
+        builder.call(function, [builder.bitcast(address, shape.args[0]), _INT(0), _INT(3), _INT(1)])
+
+    return types.none, emit
+
+
 def stack(size: Any) -> Typed:
     if not isinstance(size, types.IntegerLiteral):
         return None
@@ -210,6 +224,16 @@ def _slot(context: Any, builder: Any, kind: _StackType, base: Any, index: Any) -
     if context.enable_boundscheck:
         cgutils.do_boundscheck(context, builder, index, index.type(kind.size))
     return builder.gep(base, [index], inbounds=True)
+
+
+def block_in(holder: Any, index: Any) -> Typed:
+    def emit(context: Any, builder: Any, base: Any, number: Any) -> Any:
+        number = context.cast(builder, number, index, types.intp)
+        first = builder.mul(number, number.type(LANES))
+        _slot(context, builder, holder, base, builder.add(first, first.type(LANES - 1)))
+        return _slot(context, builder, holder, base, first)
+
+    return _StackType(LANES), emit
 
 
 def _get_item(holder: Any, index: Any) -> Typed:

@@ -28,7 +28,7 @@ class Effort:
 
 LARGEST_SD = 1024 * 576
 """Pixels: widescreen PAL. Up to this size, the default affords more blocks."""
-_TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 8, 2), Lattice(1, 8, 3)
+_TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 2), Lattice(1, 3)
 """How often blocks cover a pixel."""
 
 _LUMA = Rules(

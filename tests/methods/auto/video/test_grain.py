@@ -264,6 +264,6 @@ def test_frames_beyond_standard_definition_gain_as_much_on_any_number_of_jobs():
 def test_windows_add_up_to_one(lattice):
     cover = np.zeros((40, 48))
     for row, y in enumerate(range(0, 32, lattice.down)):
-        for x in range(row * lattice.skew % lattice.across, 40, lattice.across):
+        for x in range(row * lattice.skew % 8, 40, 8):
             cover[y : y + 8, x : x + 8] += window_for(lattice)
     assert cover[8:32, 16:40] == pytest.approx(1, abs=1e-6)

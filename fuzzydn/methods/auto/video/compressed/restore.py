@@ -14,7 +14,13 @@ from fuzzydn.kernels.lanes import LANES, Stack, load, maximum, splat, stack, sto
 from fuzzydn.kernels.tiles import clear_row
 from fuzzydn.kernels.words import Words, store_words
 from fuzzydn.methods.auto.learned.weights import Layers
-from fuzzydn.methods.auto.video.blocks import MOST_SOURCES, Lattice, room_for_sums, window_for
+from fuzzydn.methods.auto.video.blocks import (
+    MOST_SOURCES,
+    Lattice,
+    first_column,
+    room_for_sums,
+    window_for,
+)
 from fuzzydn.methods.auto.video.canvas import RIM, Table, size_of, within
 from fuzzydn.methods.auto.video.compressed.features import (
     WITH_RESULT,
@@ -80,7 +86,7 @@ def _restore_rows(
     outputs: tuple[Words, Words],
 ) -> None:
     """A cell's tables come in pairs: for shrinking, then for each source."""
-    width, (top, bottom), (down, across, skew) = size_of(frame)[1], rows, lattice
+    width, (top, bottom), down = size_of(frame)[1], rows, lattice.down
     own, other, energy = stack(SIDE), stack(SIDE), stack(SIDE)
     moves, weights, precision = stack(SIDE), stack(SIDE), splat(task.precision)
     gain, offset = others.levels[MOST_SOURCES, 0], others.levels[MOST_SOURCES, 1]
@@ -88,8 +94,7 @@ def _restore_rows(
         clear_row(sums, row)
     for y in range(top - SIDE + down, bottom, down):
         i = within((y + 4) // CELL - first_cell, 0, tables.shape[0] - 1)
-        start = y // down * skew % across
-        for x in range(start - (start + SIDE - 1) // across * across, width, across):
+        for x in range(first_column(lattice, y), width, SIDE):
             table = tables[i, within((x + 4) // CELL, 0, tables.shape[1] - 1)]
             own_spectrum(frame, others, y, x, own)
             for k in range(SIDE):

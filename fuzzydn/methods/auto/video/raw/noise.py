@@ -10,6 +10,7 @@ from fuzzydn.kernels.dct import SIDE
 from fuzzydn.kernels.jit import inline
 from fuzzydn.kernels.lanes import Stack, load
 from fuzzydn.kernels.words import Words
+from fuzzydn.methods.auto.video.blocks import Run
 from fuzzydn.methods.auto.video.canvas import WHITE, Coding, Table, size_of, within
 from fuzzydn.methods.auto.video.grain import BINS, REGIONS, Grain
 
@@ -78,12 +79,13 @@ def noise_for(grain: Grain, coding: Coding, strength: float, clips: bool) -> Noi
 
 
 @inline
-def precision_of(block: Stack, noise: Noise, plane: Words, y: int, x: int, out: Stack) -> None:
-    """Of each coefficient of the spectrum `block`, whose corner is at (y, x)."""
+def note_precisions(spectra: Stack, noise: Noise, plane: Words, run: Run, out: Stack) -> None:
+    """Of each coefficient in a run of blocks."""
     height, width = size_of(plane)
-    row = within(int((y + 4) * (PLACES / height)), 0, PLACES - 1)
-    column = within(int((x + 4) * (PLACES / width)), 0, PLACES - 1)
-    level = min(int(block[0][0] * np.float32(LEVELS / SIDE / (WHITE + 1))), LEVELS - 1)
-    factor = noise.by_level[np.uintp(level)] * noise.by_place[np.uintp(row), np.uintp(column)]
-    for k in range(SIDE):
-        out[k] = factor * load(noise.spectrum, k, 0)
+    by_place = noise.by_place[np.uintp(within(int((run.y + 4) * (PLACES / height)), 0, PLACES - 1))]
+    for n in range(run.length):
+        column = within(int((run.left + SIDE * n + 4) * (PLACES / width)), 0, PLACES - 1)
+        level = int(spectra[SIDE * n][0] * np.float32(LEVELS / SIDE / (WHITE + 1)))
+        factor = noise.by_level[np.uintp(min(level, LEVELS - 1))] * by_place[np.uintp(column)]
+        for k in range(SIDE):
+            out[SIDE * n + k] = factor * load(noise.spectrum, k, 0)

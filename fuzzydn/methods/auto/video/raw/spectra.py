@@ -1,4 +1,4 @@
-"""What `auto` does to the DCT spectrum of one block: blend it with another frame's, then shrink it.
+"""What `auto` does to the DCT spectra of a run of blocks: blend with another frame's, then shrink.
 
 A `share` is the part of one frame's noise variance that a coefficient still holds, and `precision`
 is 1 over that variance. An energy is a square in units of the variance that noise alone would give.
@@ -13,6 +13,7 @@ from fuzzydn.kernels.jit import inline
 from fuzzydn.kernels.lanes import (
     Lanes,
     Stack,
+    block_in,
     load,
     maximum,
     minimum,
@@ -20,6 +21,7 @@ from fuzzydn.kernels.lanes import (
     stack,
     total,
 )
+from fuzzydn.methods.auto.video.blocks import RUN, RUN_WIDTH
 
 _ORDER = np.add.outer(np.arange(SIDE), np.arange(SIDE))
 _FINENESS = np.sqrt(_ORDER / _ORDER.max()).astype(np.float32)
@@ -75,78 +77,104 @@ class Rules(NamedTuple):
     shrinkage: Shrinkage
 
 
+class Spectra(NamedTuple):
+    """Of `length` blocks, one after the other."""
+
+    length: int
+    values: Stack
+    shares: Stack
+    precisions: Stack
+
+
 MOST_DETAIL = 60.0
 
 
 @inline
-def _motion(change: Stack, share: Stack, precision: Stack, trust: Trust, out: Stack) -> Lanes:
-    """1 plus each coefficient's degree of motion; gives the block's. One frame's share is 1."""
-    overall = splat(0.0)
-    for k in range(SIDE):
-        out[k] = change[k] * change[k] * precision[k] / (1.0 + share[k])
-        overall += minimum(out[k], trust.cap) * load(EMPHASIS, k, 0)
-    unrest = maximum(splat(total(overall)) - trust.restless, 0.0)
-    least = 1.0 + unrest * trust.spread
-    for k in range(SIDE):
-        out[k] = maximum(trust.own * out[k] + (least - trust.calm), least)
-    return unrest
+def _compare(own: Spectra, change: Stack, trust: Trust, energy: Stack, unrest: Stack) -> None:
+    """The `energy` of each change, and each block's degree of motion. One frame's share is 1."""
+    for n in range(own.length):
+        overall = splat(0.0)
+        for k in range(SIDE):
+            at = SIDE * n + k
+            energy[at] = change[at] * change[at] * own.precisions[at] / (1.0 + own.shares[at])
+            overall += minimum(energy[at], trust.cap) * load(EMPHASIS, k, 0)
+        unrest[n] = maximum(splat(total(overall)) - trust.restless, 0.0)
 
 
 @inline
-def blend_past(
-    own: Stack, share: Stack, change: Stack, precision: Stack, rules: Rules, distance: float
-) -> None:
+def _motion(energy: Lanes, unrest: Lanes, trust: Trust) -> Lanes:
+    """1 plus a coefficient's degree of motion."""
+    least = 1.0 + unrest * trust.spread
+    return maximum(trust.own * energy + (least - trust.calm), least)
+
+
+@inline
+def blend_past(own: Spectra, change: Stack, distances: Stack, rules: Rules) -> None:
     """Move `own` by some of `change` as a Kalman filter would, with motion as the process noise.
 
-    The past was interpolated over `distance` pixels. `share` is its own, and becomes the result's.
+    The past was interpolated over `distances`. The shares are the past's, and become the result's.
     """
-    motion, memory = stack(SIDE), rules.memory
-    per_detail = _motion(change, share, precision, rules.past, motion) * memory.detail
-    drift = splat(memory.still_drift + memory.moving_drift * min(3.3 * distance, 1.0))
-    # Short loops are unrolled and overlap; a long one waits for each division.
-    for k in range(SIDE):
-        detail = minimum(own[k] * own[k] * precision[k], MOST_DETAIL)
-        motion[k] = 1.0 / (drift + (motion[k] + per_detail * detail) * (1.0 + share[k]))
-    for k in range(SIDE):
-        own[k] += motion[k] * change[k]
-        share[k] = 1.0 + motion[k] * (motion[k] * (1.0 + share[k]) - 2.0)
+    length, values, shares, precisions = own
+    gains, unrest, memory = stack(RUN_WIDTH), stack(RUN), rules.memory
+    _compare(own, change, rules.past, gains, unrest)
+    for n in range(length):
+        block_unrest = unrest[n]
+        drift = memory.still_drift + memory.moving_drift * minimum(3.3 * distances[n], 1.0)
+        for k in range(SIDE):
+            at = SIDE * n + k
+            detail = minimum(values[at] * values[at] * precisions[at], MOST_DETAIL)
+            motion = _motion(gains[at], block_unrest, rules.past)
+            motion += block_unrest * memory.detail * detail
+            gains[at] = 1.0 / (drift + motion * (1.0 + shares[at]))
+    for at in range(SIDE * length):
+        values[at] += gains[at] * change[at]
+        shares[at] = 1.0 + gains[at] * (gains[at] * (1.0 + shares[at]) - 2.0)
 
 
 @inline
-def blend_future(own: Stack, share: Stack, change: Stack, precision: Stack, trust: Trust) -> None:
-    """The same towards a single frame; here `share` is that of `own`."""
-    motion = stack(SIDE)
-    _motion(change, share, precision, trust, motion)
-    for k in range(SIDE):
-        motion[k] = share[k] / (motion[k] * (1.0 + share[k]))
-    for k in range(SIDE):
-        own[k] += motion[k] * change[k]
-        share[k] += motion[k] * (motion[k] * (1.0 + share[k]) - 2.0 * share[k])
+def blend_future(own: Spectra, change: Stack, trust: Trust) -> None:
+    """The same towards a single frame; here the shares are those of `own`."""
+    length, values, shares, _ = own
+    gains, unrest = stack(RUN_WIDTH), stack(RUN)
+    _compare(own, change, trust, gains, unrest)
+    for n in range(length):
+        for k in range(SIDE):
+            at = SIDE * n + k
+            gains[at] = shares[at] / (_motion(gains[at], unrest[n], trust) * (1.0 + shares[at]))
+    for at in range(SIDE * length):
+        values[at] += gains[at] * change[at]
+        shares[at] += gains[at] * (gains[at] * (1.0 + shares[at]) - 2.0 * shares[at])
 
 
 @inline
-def shrink(
-    block: Stack, share: Stack, precision: Stack, left: tuple[float, float], rule: Shrinkage
-) -> Lanes:
-    """Keep each coefficient as far as it is signal, and give the block's weight among others.
+def shrink(own: Spectra, left: tuple[float, float], rule: Shrinkage, weights: Stack) -> None:
+    """Keep each coefficient as far as it is signal, and note each block's weight among others.
 
     The noise to remove is `left[0] * share + left[1]`.
     """
-    energy, capped = stack(SIDE), stack(SIDE)
-    overall = splat(0.0)
-    for k in range(SIDE):
-        energy[k] = block[k] * block[k] * precision[k] / (left[0] * share[k] + left[1])
-        capped[k] = minimum(energy[k], rule.cap)
-        overall += capped[k]
-    base = splat(total(overall)) * (rule.overall / SIDE**2) - rule.floor
-    kept = splat(0.005)
-    for k in range(SIDE):
-        signal = energy[k] + (base - rule.slope * load(_FINENESS, k, 0))
-        energy[k] = maximum(signal + rule.around * around(capped, k), 0.0)
-    for k in range(SIDE):
-        gain = energy[k] / (energy[k] + rule.half)
-        if k == 0:
-            gain = maximum(gain, load(BLOCK_MEAN, 0))
-        block[k] *= gain
-        kept += gain * gain * share[k]
-    return 1.0 / splat(total(kept))
+    length, values, shares, precisions = own
+    signals, bases, capped = stack(RUN_WIDTH), stack(RUN), stack(SIDE)
+    for n in range(length):
+        signal, overall = block_in(signals, n), splat(0.0)
+        for k in range(SIDE):
+            at = SIDE * n + k
+            energy = values[at] * values[at] * precisions[at] / (left[0] * shares[at] + left[1])
+            signal[k] = energy - rule.slope * load(_FINENESS, k, 0)
+            capped[k] = minimum(energy, rule.cap)
+            overall += capped[k]
+        for k in range(SIDE):
+            signal[k] += rule.around * around(capped, k)
+        bases[n] = splat(total(overall)) * (rule.overall / SIDE**2) - rule.floor
+    for n in range(length):
+        kept = splat(0.005)
+        for k in range(SIDE):
+            at = SIDE * n + k
+            energy = maximum(signals[at] + bases[n], 0.0)
+            gain = energy / (energy + rule.half)
+            if k == 0:
+                gain = maximum(gain, load(BLOCK_MEAN, 0))
+            values[at] *= gain
+            kept += gain * gain * shares[at]
+        weights[n] = kept
+    for n in range(length):
+        weights[n] = 1.0 / splat(total(weights[n]))
