@@ -1,4 +1,4 @@
-"""What the two convolutional networks share."""
+"""What the convolutional networks share."""
 
 import torch
 from torch import Tensor, nn

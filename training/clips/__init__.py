@@ -1,1 +1,1 @@
-"""Trains the two networks for compressed video, on photographs that are made to move."""
+"""Trains the three networks for compressed video, on photographs that are made to move."""

@@ -12,6 +12,8 @@ from training.__main__ import alone_on_a_core, export, on_every_core
 from training.clips.examples import simulate_shard
 from training.clips.footage import read_photographs
 from training.clips.judge import train_judge
+from training.clips.player import with_codec_noise
+from training.clips.refiner import make_drafts, train_refiner
 from training.clips.restorer import train_restorer
 
 SHARDS, SCENES_PER_SHARD = 40, 20
@@ -36,10 +38,21 @@ def main() -> None:
             simulate_shard(paths[shard], SCENES_PER_SHARD, photographs(), [seed, shard])
 
     on_every_core(simulate, range(SHARDS))
-    examples = [example for path in paths for example in np.asarray(np.load(path, mmap_mode="r"))]
-    run = (work, seed, options.length)
-    judge = export(train_judge(examples, *run), work / "weights" / "clip_judge.npz")
-    export(train_restorer(examples, Layers(judge), *run), work / "weights" / "clip_restorer.npz")
+    shards = [list(np.asarray(np.load(path, mmap_mode="r"))) for path in paths]
+    examples, run = [example for shard in shards for example in shard], (work, seed, options.length)
+    weights = work / "weights"
+    judge = Layers(export(train_judge(examples, *run), weights / "clip_judge.npz"))
+    network = train_restorer(with_codec_noise(examples), judge, *run)
+    restorer = Layers(export(network, weights / "clip_restorer.npz"))
+    drafts = [work / f"clip-drafts-{shard:03}.npy" for shard in range(SHARDS)]
+
+    def draft(shard: int) -> None:
+        if not drafts[shard].exists():
+            rng = np.random.default_rng([seed, shard, 1])
+            make_drafts(with_codec_noise(shards[shard]), judge, restorer, rng, drafts[shard])
+
+    on_every_core(draft, range(SHARDS))
+    export(train_refiner(drafts, *run), weights / "clip_refiner.npz")
 
 
 if __name__ == "__main__":

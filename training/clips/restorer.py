@@ -4,7 +4,6 @@ The filter's past is its own last result. So a pool of clips is played through t
 with the weights of the moment, and each step learns from the next frame of a few of them.
 """
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,8 +18,8 @@ from fuzzydn.kernels.jit import kernel
 from fuzzydn.kernels.lanes import stack, store
 from fuzzydn.kernels.words import Words
 from fuzzydn.methods.auto.learned.weights import Layers
-from fuzzydn.methods.auto.video.blocks import MOST_SOURCES, Lattice, Source, window_for
-from fuzzydn.methods.auto.video.canvas import RIM, Table, mirror_rim
+from fuzzydn.methods.auto.video.blocks import MOST_SOURCES, Lattice, window_for
+from fuzzydn.methods.auto.video.canvas import RIM, Table
 from fuzzydn.methods.auto.video.compressed.features import (
     WITH_RESULT,
     Corners,
@@ -28,30 +27,22 @@ from fuzzydn.methods.auto.video.compressed.features import (
     moved_spectrum,
     own_spectrum,
 )
-from fuzzydn.methods.auto.video.compressed.judge import FIGURES, Judge, Verdict
-from fuzzydn.methods.auto.video.compressed.restore import (
-    CELL,
-    LARGEST_LOG,
-    MOST_WEIGHT,
-    TABLE,
-    Restorer,
-    Task,
-    cell_features,
-)
-from fuzzydn.methods.auto.video.exposure import SAME
+from fuzzydn.methods.auto.video.compressed.judge import FIGURES
+from fuzzydn.methods.auto.video.compressed.restore import CELL, LARGEST_LOG, MOST_WEIGHT, TABLE
 from fuzzydn.methods.auto.video.motion import Grid
 from fuzzydn.methods.auto.video.raw.spectra import EMPHASIS
-from training.clips import examples as made
+from training.clips.examples import CODING
 from training.clips.footage import FRAMES
+from training.clips.player import FAR_SHARE, Played, Player
 from training.optimisation import Schedule, train
 
 SCHEDULE = Schedule(50000, matrix_rate=0.007, other_rate=0.004, weight_decay=0.02, most_gradient=1)
 BATCH, WIDTH, POOL = 8, 48, 192
-FAR_SHARE, CHROMA_SHARE = 1 / 6, 1 / 4
+CHROMA_SHARE = 1 / 4
 FRESH_STEPS = 20
 """After so many, the pool gets the new weights."""
-LATTICE = Lattice(2, 8, 2)
-ROUGH_LATTICE = Lattice(4, 8, 4)
+LATTICE = Lattice(2, 2)
+ROUGH_LATTICE = Lattice(4, 4)
 """Good enough for moving the pool on."""
 CELLS = 3
 """The side of the patch that a loss is taken on."""
@@ -62,12 +53,12 @@ ERROR_FLOOR = 0.5
 
 def _blocks() -> Corners:
     """The corners of a patch's blocks, cell by cell, from the corner of its first cell."""
-    down, across, skew = LATTICE
+    down, skew = LATTICE
     inside = [
         (y, x)
         for y in range(-4, CELL - 4, down)
         for x in range(-4, CELL - 4)
-        if x % across == y // down * skew % across
+        if x % SIDE == y // down * skew % SIDE
     ]
     cells = CELL * np.array(list(np.ndindex(CELLS, CELLS)))
     return (cells[:, None] + inside).reshape(-1, 2).astype(np.int32)
@@ -103,53 +94,21 @@ class Lesson(NamedTuple):
     usual_error: Any
 
 
-@dataclass
-class Player:
-    """Plays one plane of one clip."""
-
-    example: Any
-    index: int
-    verdict: Verdict
-    t: int
-    result: Words | None = None
-    age: int = 0
-
-    def advance(self, rng: Generator, layers: Layers, ahead: int) -> Lesson:
-        t, example, scale = self.t, self.example, 0.5 if self.index else 1.0
-        grid = Grid(scale, scale, made.CELL)
-        frame, vectors = made.canvas_of(example["stored"][t], self.index), example["vectors"][t]
-        sources = [
-            Source(made.canvas_of(example["stored"][t + step], self.index), found, SAME)
-            for step, found in zip(
-                made.STEPS[: 1 + ahead], vectors.astype(np.float32), strict=False
-            )
-            if t + step in range(FRAMES)
-        ]
-        before = [] if self.result is None else sources[:1]
-        future = sources[t > 0 :]
-        past = sources[0]._replace(canvas=self.result) if self.result is not None else future[0]
-        seen = Others.of([(before or future)[0], (future or before)[0], past], made.CODING)
-        merged = Others.of([past, *future], made.CODING)
-        figures = self.verdict.figures(self.index > 0, self.age, bool(future))
-        self.age += 1
-        task = Task(int(not before), 1 + len(future), 1.0, 1.0, np.exp(layers.weights["context"]))
-        self.result, self.t, side = np.empty_like(frame), t + 1, len(frame) - 2 * RIM
-        how = (figures, task, ROUGH_LATTICE, (self.result, self.result))
-        features = cell_features(frame, seen, grid, range(side // CELL))
-        Restorer(layers, frame, seen, merged, grid, *how).run(features, 0, (0, side))
-        mirror_rim(self.result)
-        i, j = rng.integers(side // CELL - CELLS + 1, size=2)
-        spectra = np.empty((2 + ahead, len(_BLOCKS), TABLE), np.float32)
-        _spectra(frame, merged, grid, _BLOCKS + np.array([i, j], np.int32) * CELL, spectra)
-        cells = np.clip(np.add.outer([i, j], range(-1, CELLS + 1)), 0, side // CELL - 1)
-        rows, columns = (2 * cells[:, :, None] + [0, 1]).reshape(2, -1)
-        clean = made.canvas_of(example["clean"][t], self.index)
-        wrong = (self.result.astype(np.float32) - clean)[RIM:-RIM, RIM:-RIM] / made.CODING.unit
-        clean = clean[RIM - SIDE + CELL * i :, RIM - SIDE + CELL * j :][:PATCH, :PATCH]
-        present = [task.first <= n < task.stop for n in range(1 + ahead)]
-        levels = clean.ravel() / np.float32(made.CODING.unit)
-        around = features[rows][:, columns]
-        return Lesson(around, figures, spectra, present, levels, np.mean(wrong**2))
+def _lesson(rng: Generator, played: Played, ahead: int) -> Lesson:
+    done, clean = played.restorer, played.clean
+    side = len(clean) - 2 * RIM
+    i, j = rng.integers(side // CELL - CELLS + 1, size=2)
+    spectra = np.empty((2 + ahead, len(_BLOCKS), TABLE), np.float32)
+    corners = _BLOCKS + np.array([i, j], np.int32) * CELL
+    _spectra(done.frame, done.merged, done.grid, corners, spectra)
+    cells = np.clip(np.add.outer([i, j], range(-1, CELLS + 1)), 0, side // CELL - 1)
+    rows, columns = (2 * cells[:, :, None] + [0, 1]).reshape(2, -1)
+    wrong = (done.outputs[0].astype(np.float32) - clean)[RIM:-RIM, RIM:-RIM] / CODING.unit
+    clean = clean[RIM - SIDE + CELL * i :, RIM - SIDE + CELL * j :][:PATCH, :PATCH]
+    present = [done.task.first <= n < done.task.stop for n in range(1 + ahead)]
+    levels = clean.ravel() / np.float32(CODING.unit)
+    around = played.features[rows][:, columns]
+    return Lesson(around, done.figures, spectra, present, levels, np.mean(wrong**2))
 
 
 def _head(sources: int) -> nn.Linear:
@@ -222,16 +181,12 @@ def train_restorer(
     """The pool is not saved, so a resumed run differs a little from an unbroken one."""
     torch.manual_seed(seed)
     network = RestorerNetwork()
-    usable = [one for one in examples if one["compressed"] and one["sigma"] > made.FAINT_SIGMA]
     pools: dict[int, list[Player | None]] = {1: [None] * POOL, 4: [None] * (POOL // 4)}
     layers, steps = layers_of(network), 0
 
     def new_player(rng: Generator) -> Player:
-        example, first = usable[rng.integers(len(usable))], int(rng.choice([0, 0, 0, 5, 14]))
-        looked = example["features"][first : first + rng.integers(2, FRAMES)][:, ::4]
-        verdict = Judge(judge).look(np.concatenate(looked, dtype=np.float32))
         index = int(rng.integers(1, 3)) if rng.random() < CHROMA_SHARE else 0
-        return Player(example, index, verdict, first)
+        return Player.of(rng, examples[rng.integers(len(examples))], judge, index)
 
     def loss_of(rng: Generator) -> Tensor:
         nonlocal layers, steps
@@ -240,7 +195,7 @@ def train_restorer(
         pool, drawn = pools[ahead], []
         for n in rng.choice(len(pool), BATCH, replace=False):
             player = pool[n] or new_player(rng)
-            drawn.append(player.advance(rng, layers, ahead))
+            drawn.append(_lesson(rng, player.advance(layers, ahead, ROUGH_LATTICE), ahead))
             pool[n] = player if player.t < FRAMES else None
         lessons = Lesson(*(torch.from_numpy(np.array(part)) for part in zip(*drawn, strict=True)))
         wrong = network(lessons) - network.cover * lessons.clean

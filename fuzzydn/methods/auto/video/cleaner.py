@@ -8,14 +8,12 @@ import numpy as np
 from fuzzydn.kernels.threads import parallel_map
 from fuzzydn.kernels.words import Words
 from fuzzydn.layout import Frame, FrameLayout
-from fuzzydn.methods.auto.learned.weights import load_layers
 from fuzzydn.methods.auto.settings import Settings
 from fuzzydn.methods.auto.video import grain, samples
 from fuzzydn.methods.auto.video.blobs import REACH
 from fuzzydn.methods.auto.video.blocks import Lattice, Source
 from fuzzydn.methods.auto.video.canvas import Coding, bands, mirror_rim
-from fuzzydn.methods.auto.video.compressed.features import Others
-from fuzzydn.methods.auto.video.compressed.restore import Restorer, Task
+from fuzzydn.methods.auto.video.compressed.passes import Restoring
 from fuzzydn.methods.auto.video.compressed.watch import CodecWatch
 from fuzzydn.methods.auto.video.dirt import DirtFinder, Scene, paint_over
 from fuzzydn.methods.auto.video.efforts import effort_for
@@ -317,48 +315,23 @@ class Cleaner:
         wanted = self._compressed and (self._codec.noisy or self._settings.grain)
         return self._effort.codec_lattices if wanted else None
 
-    def _restorer(
-        self, frame: HeldFrame, index: int, past: Link | None, future: list[Link], strength: float
-    ) -> Restorer | None:
-        """None unless the plane's noise went through a codec."""
-        lattices, plane = self._codec_lattices(), self._planes[index]
-        if not (lattices and (past or future)) or self._is_fresh(index):
-            return None
-        ahead = [link.source(index, link.frame.work[index]) for link in future]
-        before = past.source(index, past.frame.work[index]) if past else ahead[0]
-        result = before._replace(canvas=plane.past(before.canvas)) if past else before
-        layers, chroma = load_layers("clip_restorer"), self._is_chroma(index)
-        context = np.exp(layers.weights["context"])
-        return Restorer(
-            layers,
-            frame.work[index],
-            Others.of([before, ahead[0] if ahead else before, result], self.coding),
-            Others.of([result, *ahead], self.coding),
-            plane.grid,
-            self._codec.verdict.figures(chroma, max(plane.age, 1) if past else 0, bool(ahead)),
-            Task(
-                int(not past),
-                1 + len(ahead),
-                1 / max(strength, 1),
-                float(min(strength, 1)),
-                context,
-            ),
-            lattices[chroma],
-            plane.outputs_for_restoring(),
-        )
-
     def _passes(
         self, frame: HeldFrame, index: int, past: Link | None, future: list[Link], strength: float
     ) -> Passes:
-        if restorer := self._restorer(frame, index, past, future, strength):
-            return Passes(restorer.band)
-        plane, clips = self._planes[index], self.coding.zero == 0 and not (self._rgb and index)
+        plane, own, chroma = self._planes[index], frame.work[index], self._is_chroma(index)
+        ahead = [link.source(index, link.frame.work[index]) for link in future]
+        lattices = self._codec_lattices()
+        if lattices and (past or future) and not self._is_fresh(index):
+            before = past.source(index, past.frame.work[index]) if past else None
+            how = Restoring(plane, self.coding, chroma, lattices[chroma], self._effort.refines)
+            return how.passes(own, before, ahead, self._codec.verdict, strength)
+        clips = self.coding.zero == 0 and not (self._rgb and index)
         return plane.passes(
-            frame.work[index],
+            own,
             past.source(index, plane.past(past.frame.work[index])) if past else None,
-            [link.source(index, link.frame.work[index]) for link in future],
+            ahead,
             noise_for(plane.tracker.grain, self.coding, strength, clips),
-            self._effort.chroma if self._is_chroma(index) else self._effort.luma,
+            self._effort.chroma if chroma else self._effort.luma,
         )
 
     def _remove_grain(self, frame: HeldFrame, past: Link | None, future: list[Link]) -> Rendering:

@@ -13,7 +13,7 @@ class Effort:
 
     `lattices` are for merging and for smoothing. Without them there are no blocks and no rules:
     `recursion` does the work. `codec_lattices` are for luma and chroma whose noise went
-    through a codec.
+    through a codec; the refiner follows if the effort `refines`.
     """
 
     lattices: tuple[Lattice, Lattice] | None
@@ -24,6 +24,7 @@ class Effort:
     period: int
     impulse_rounds: int
     codec_lattices: tuple[Lattice, Lattice] | None = None
+    refines: bool = False
 
 
 LARGEST_SD = 1024 * 576
@@ -56,6 +57,7 @@ EFFORTS = {
         period=1,
         impulse_rounds=2,
         codec_lattices=(_EIGHT_TIMES, _TWICE),
+        refines=True,
     ),
     "best": Effort(
         (_EIGHT_TIMES, _EIGHT_TIMES),
@@ -66,6 +68,7 @@ EFFORTS = {
         period=1,
         impulse_rounds=3,
         codec_lattices=(_EIGHT_TIMES, _FOUR_TIMES),
+        refines=True,
     ),
 }
 
@@ -75,5 +78,8 @@ def effort_for(name: str, pixels: int) -> Effort:
     if name != "balanced" or pixels <= LARGEST_SD:
         return EFFORTS[name]
     return replace(
-        EFFORTS[name], lattices=(_TWICE, _FOUR_TIMES), codec_lattices=(_FOUR_TIMES, _TWICE)
+        EFFORTS[name],
+        lattices=(_TWICE, _FOUR_TIMES),
+        codec_lattices=(_FOUR_TIMES, _TWICE),
+        refines=False,
     )

@@ -54,6 +54,11 @@ class PlaneFilter:
     def _merged(self) -> Averaged:
         return Averaged(np.zeros_like(self.mean), merge.blank_brick_shares(self.height, self.width))
 
+    @cached_property
+    def moved(self) -> list[Words]:
+        """Room for the frames before and after and for the past, in line with this frame."""
+        return [np.zeros_like(self.mean) for _ in range(3)]
+
     def past(self, before: Words) -> Words:
         """What stands for the frames so far, given the last of them."""
         return self.mean if self.age else before
@@ -94,7 +99,7 @@ class PlaneFilter:
         return Passes(merge_rows, smooth_rows)
 
     def outputs_for_restoring(self) -> tuple[Words, Words]:
-        """The restorer's past is its whole result, and it keeps no shares."""
+        """The restorer's past is its whole draft, and it keeps no shares."""
         self._has_shares = False
         return self._next_mean, self.result
 

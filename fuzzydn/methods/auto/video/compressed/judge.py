@@ -24,6 +24,11 @@ class Verdict(NamedTuple):
     log_sigma: float
     log_error: float
 
+    @property
+    def error(self) -> float:
+        """In levels, and no less than a level: the networks learned from no less noise."""
+        return max(float(np.expm1(self.log_error)), 1.0)
+
     def figures(self, chroma: bool, age: int, has_future: bool) -> Table:
         """As the restorer's network takes them. `age` frames have gone into the last result."""
         levels = (self.log_sigma - 1.5, 2 * self.log_error - 3)
