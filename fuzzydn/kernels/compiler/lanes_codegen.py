@@ -6,10 +6,11 @@ does not apply to those types.
 
 import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, registry, types
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
@@ -113,6 +114,25 @@ def _comparison(sign: str) -> Operation:
     return _elementwise(lambda b, x, y: b.select(b.fcmp_ordered(sign, x, y), _ONE, _ZERO))
 
 
+@cache
+def _has_avx() -> bool:
+    features = registry.cpu_target.target_context.codegen().magic_tuple()[2]
+    return "+avx" in features.split(",")
+
+
+def _extreme(name: str, sign: str) -> Operation:
+    """The first value if `sign` holds, else the second: a NaN gives the second either way."""
+
+    def emit(builder: Any, x: Any, y: Any) -> Any:
+        if not _has_avx():
+            return builder.select(builder.fcmp_ordered(sign, x, y), x, y)
+        # Where a selection updates memory, LLVM 22 makes a masked store: ten times as slow on AMD.
+        shape, symbol = ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.x86.avx.{name}.ps.256"
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, symbol), [x, y])
+
+    return _elementwise(emit)
+
+
 def _is_set(builder: Any, value: Any) -> Any:
     return builder.fcmp_unordered("!=", value, _ZERO)
 
@@ -134,8 +154,8 @@ def _shuffle(sources: list[int]) -> Operation:
 
 
 splat = _elementwise(lambda _, value: value)
-minimum = _elementwise(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
-maximum = _elementwise(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+minimum = _extreme("min", "<")
+maximum = _extreme("max", ">")
 equal = _comparison("==")
 where = _elementwise(lambda b, condition, yes, no: b.select(_is_set(b, condition), yes, no))
 sqrt = _intrinsic("sqrt")
