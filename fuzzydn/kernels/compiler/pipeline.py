@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from llvmlite import binding
 from numba.core import codegen, compiler, typed_passes, types, untyped_passes
 from numba.core.compiler_machinery import LoweringPass, PassManager, register_pass
 
@@ -33,8 +34,11 @@ class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         ll_module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        is_last = self.level == 3
-        builder = self._codegen._pass_builder(opt=self.level, loop_vectorize=is_last)
+        options = binding.create_pipeline_tuning_options()
+        options.speed_level, options.slp_vectorization = self.level, False
+        # A loop that was unrolled in part stays a loop, even once inlining shows its length.
+        options.loop_vectorization = options.loop_unrolling = self.level == 3
+        builder = binding.create_pass_builder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
