@@ -41,6 +41,18 @@ def test_operations_agree_with_numpy():
     np.testing.assert_allclose(out, np.broadcast_arrays(*expected), rtol=1e-6)
 
 
+def test_minimum_and_maximum_take_the_second_value_for_nan_and_store_without_a_mask():
+    @kernel
+    def update(values, least, most):
+        store(lanes.minimum(load(values, 0), load(least, 0)), least, 0)
+        store(lanes.maximum(load(values, 0), load(most, 0)), most, 0)
+
+    values, least, most = np.where(A == 1, np.float32("nan"), A), B.copy(), B.copy()
+    update(values, least, most)
+    assert np.array_equal([least, most], [np.fmin(values, B), np.fmax(values, B)])
+    assert "maskmov" not in update.inspect_asm(update.signatures[0])
+
+
 def test_a_block_is_a_part_of_its_stack_and_a_prefetch_may_point_anywhere():
     @kernel
     def mark(number, out):

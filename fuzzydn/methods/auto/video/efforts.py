@@ -29,6 +29,9 @@ class Effort:
 
 LARGEST_SD = 1024 * 576
 """Pixels: widescreen PAL. Up to this size, the default affords more blocks."""
+LARGEST_REFINED = 640 * 360
+"""Pixels. The refiner makes such a frame cost as much as one of 1080p does without it. Small frames
+also need it most, as they are shown enlarged."""
 _TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 2), Lattice(1, 3)
 """How often blocks cover a pixel."""
 
@@ -75,11 +78,11 @@ EFFORTS = {
 
 def effort_for(name: str, pixels: int) -> Effort:
     """Half the blocks cost about 0.1 dB on raw noise, and 0.03 dB after a codec."""
-    if name != "balanced" or pixels <= LARGEST_SD:
-        return EFFORTS[name]
-    return replace(
-        EFFORTS[name],
-        lattices=(_TWICE, _FOUR_TIMES),
-        codec_lattices=(_FOUR_TIMES, _TWICE),
-        refines=False,
-    )
+    effort = EFFORTS[name]
+    if name == "balanced" and pixels > LARGEST_REFINED:
+        effort = replace(effort, refines=False)
+    if name == "balanced" and pixels > LARGEST_SD:
+        effort = replace(
+            effort, lattices=(_TWICE, _FOUR_TIMES), codec_lattices=(_FOUR_TIMES, _TWICE)
+        )
+    return effort
