@@ -65,7 +65,7 @@ class Cleaner:
 
     def __init__(self, like: Frame, settings: Settings, layout: FrameLayout) -> None:
         self._settings, self._kind = settings, layout.kind
-        self._effort = effort_for(settings.effort, like[0].size)
+        self._effort = effort_for(settings.effort, like[0].shape)
         self.coding = Coding.of(like[0].dtype, layout.peak)
         height, width = like[0].shape
         cell = cell_for(height, width, self._effort.largest_cell)

@@ -1,5 +1,6 @@
 """What each effort of `auto` spends on a clip, and the rules that suit it."""
 
+import math
 from dataclasses import dataclass, replace
 
 from fuzzydn.methods.auto.video.blocks import Lattice
@@ -29,9 +30,9 @@ class Effort:
 
 LARGEST_SD = 1024 * 576
 """Pixels: widescreen PAL. Up to this size, the default affords more blocks."""
-LARGEST_REFINED = 640 * 360
-"""Pixels. The refiner makes such a frame cost as much as one of 1080p does without it. Small frames
-also need it most, as they are shown enlarged."""
+LONGEST_REFINED = 640
+"""Pixels along the longer side, which a field shares with its frame. With the refiner, such a frame
+costs about as much as one of 1080p without. It also needs it most, being shown enlarged."""
 _TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 2), Lattice(1, 3)
 """How often blocks cover a pixel."""
 
@@ -76,12 +77,12 @@ EFFORTS = {
 }
 
 
-def effort_for(name: str, pixels: int) -> Effort:
+def effort_for(name: str, shape: tuple[int, ...]) -> Effort:
     """Half the blocks cost about 0.1 dB on raw noise, and 0.03 dB after a codec."""
     effort = EFFORTS[name]
-    if name == "balanced" and pixels > LARGEST_REFINED:
+    if name == "balanced" and max(shape) > LONGEST_REFINED:
         effort = replace(effort, refines=False)
-    if name == "balanced" and pixels > LARGEST_SD:
+    if name == "balanced" and math.prod(shape) > LARGEST_SD:
         effort = replace(
             effort, lattices=(_TWICE, _FOUR_TIMES), codec_lattices=(_FOUR_TIMES, _TWICE)
         )
