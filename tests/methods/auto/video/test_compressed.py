@@ -6,6 +6,7 @@ from scipy.ndimage import shift
 
 from fuzzydn.kernels.threads import set_jobs
 from fuzzydn.layout import FrameLayout
+from fuzzydn.methods.auto.video import efforts
 from fuzzydn.methods.video import inspect_frames
 from tests.measures import psnr
 from tests.methods.auto.scenes import photograph
@@ -24,13 +25,21 @@ def encoded(sigma, crf, speed=(0.4, 1.3)):
 @pytest.mark.parametrize(
     ("sigma", "crf", "floors"),
     # For each effort, the gain measured, less about 0.1 dB.
-    [(3, 23, (0.02, 0.36, 0.45)), (8, 28, (0.59, 1.11, 1.18)), (6, 20, (2.05, 3.8, 4.26))],
+    [(3, 23, (0.02, 0.63, 0.75)), (8, 28, (0.59, 1.47, 1.53)), (6, 20, (2.05, 4.22, 4.67))],
 )
 def test_noise_that_went_through_a_codec_goes(sigma, crf, floors):
     clean, clip = encoded(sigma, crf)
     results = (filtered(clip, effort=effort) for effort in ("fast", "balanced", "best"))
     gains = [psnr(clean, result) - psnr(clean, clip) for result in results]
     assert min(np.subtract(gains, floors)) > 0, gains
+
+
+def test_frames_too_large_for_the_refiner_gain_too_and_best_still_refines_them(monkeypatch):
+    clean, clip = encoded(8, 28)
+    best = filtered(clip, effort="best")
+    monkeypatch.setattr(efforts, "LONGEST_REFINED", 175)
+    assert 1.11 < psnr(clean, filtered(clip)) - psnr(clean, clip) < 1.4
+    assert np.array_equal(filtered(clip, effort="best"), best)
 
 
 @pytest.mark.parametrize("effort", ["fast", "balanced", "best"])
