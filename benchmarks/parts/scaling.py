@@ -39,7 +39,7 @@ def run(bench: Bench) -> Section:
     short_picture = fresh(("denoise", small, results / "picture.tif"), 2)
     short_folder = fresh(("denoise", few, results), 2)
     # In turns, since a shared machine's speed drifts.
-    turns = [(name, cores) for name in commands for cores in (2, 1, 2, 1)]
+    turns = [(name, cores) for name in commands for cores in (2, 1) * 3]
     runs = [(turn, fresh(commands[turn[0]], turn[1])) for turn in turns]
     best = dict(sorted(runs, key=lambda entry: -entry[1].seconds))
     two = {name: best[name, 2] for name in commands}
@@ -48,7 +48,7 @@ def run(bench: Bench) -> Section:
         "Whole commands with the default method on grain, including the start-up that no core can"
         f" share: a {MEGAPIXELS}"
         f"-megapixel uncompressed TIFF, {FILES} JPEG files of 1.5 megapixels, and {FRAMES} frames"
-        " of 1080p y4m. Cores are limited by CPU affinity; the shorter of two runs counts."
+        " of 1080p y4m. Cores are limited by CPU affinity; the shortest of three runs counts."
         " Ten times the frames is under"
         " [Speed on video](#speed-on-video)."
     )
