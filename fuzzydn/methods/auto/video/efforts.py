@@ -32,7 +32,7 @@ LARGEST_SD = 1024 * 576
 """Pixels: widescreen PAL. Up to this size, the default affords more blocks."""
 LONGEST_REFINED = 640
 """Pixels along the longer side, which a field shares with its frame. With the refiner, such a frame
-costs about as much as one of 1080p without. It also needs it most, being shown enlarged."""
+costs about as much as raw noise at 1080p. It also needs it most, being shown enlarged."""
 _TWICE, _FOUR_TIMES, _EIGHT_TIMES = BRICKS, Lattice(2, 2), Lattice(1, 3)
 """How often blocks cover a pixel."""
 
