@@ -232,6 +232,8 @@ def on_every_core(work: Sequence[Step]) -> Generator[str, None, None]:
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
         names = {pool.submit(step): name for name, step in work}
+        # The pool watches a new worker only from its next task on, and would miss its death.
+        pool.submit(int)
         for finished in as_completed(names):
             finished.result()
             yield names[finished]
