@@ -32,6 +32,12 @@ class Played:
     seen: list[Source]
     clean: Words
 
+    @property
+    def square_error(self) -> float:
+        """The mean over the frame, in squared levels."""
+        wrong = (self.restorer.outputs[0].astype(np.float32) - self.clean)[RIM:-RIM, RIM:-RIM]
+        return float(np.mean((wrong / made.CODING.unit) ** 2))
+
 
 @dataclass
 class Player:

@@ -59,8 +59,7 @@ def make_drafts(
                 move_into_line(played.seen, done.grid, (0, SIDE), moved)
                 planes = np.array([played.clean, done.outputs[0], done.frame, *moved])
                 planes = planes[:, RIM:-RIM, RIM:-RIM]
-                wrong = (planes[1].astype(np.float32) - planes[0]) / CODING.unit
-                drafts.append((planes, done.figures, player.verdict.error, np.mean(wrong**2)))
+                drafts.append((planes, done.figures, player.verdict.error, played.square_error))
     save_whole(path, np.array(drafts, DRAFT))
 
 

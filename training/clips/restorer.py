@@ -103,12 +103,11 @@ def _lesson(rng: Generator, played: Played, ahead: int) -> Lesson:
     _spectra(done.frame, done.merged, done.grid, corners, spectra)
     cells = np.clip(np.add.outer([i, j], range(-1, CELLS + 1)), 0, side // CELL - 1)
     rows, columns = (2 * cells[:, :, None] + [0, 1]).reshape(2, -1)
-    wrong = (done.outputs[0].astype(np.float32) - clean)[RIM:-RIM, RIM:-RIM] / CODING.unit
     clean = clean[RIM - SIDE + CELL * i :, RIM - SIDE + CELL * j :][:PATCH, :PATCH]
     present = [done.task.first <= n < done.task.stop for n in range(1 + ahead)]
     levels = clean.ravel() / np.float32(CODING.unit)
     around = played.features[rows][:, columns]
-    return Lesson(around, done.figures, spectra, present, levels, np.mean(wrong**2))
+    return Lesson(around, done.figures, spectra, present, levels, np.float32(played.square_error))
 
 
 def _head(sources: int) -> nn.Linear:
