@@ -19,7 +19,8 @@ _INTRODUCTION = """# Benchmarks
 
 Every figure here is written by one command, which runs fuzzydn and its peers on the same inputs
 and the same cores. Go by the ratios, since seconds depend on the machine. The one used here is
-shared, and the time of one command varied by up to a third between runs.
+shared, and the time of one command varied by up to a third between runs; a ratio near its aim
+may fall on either side of it.
 [Paper against product](papers.md) comes from the same command.
 
 No network was [trained](training.md) on these pictures and clips. But they guided the design of
@@ -32,7 +33,7 @@ python -m benchmarks DATA --only speed     # rewrites that section alone
 python -m benchmarks DATA --release OLD    # also `warm-up` against the checkout OLD
 ```
 
-It needs Linux, about 4 GB of temporary space and, on two slow cores, an hour and a half.
+It needs Linux, about 4 GB of temporary space and, on two cores, about an hour.
 ImageMagick, G'MIC and the `bm3d` package (non-commercial licence) take part where they are
 installed. `DATA` is a folder of public test material, which is not part of this project:
 
