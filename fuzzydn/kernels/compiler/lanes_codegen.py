@@ -126,7 +126,7 @@ def _extreme(name: str, sign: str) -> Operation:
     def emit(builder: Any, x: Any, y: Any) -> Any:
         if not _has_avx():
             return builder.select(builder.fcmp_ordered(sign, x, y), x, y)
-        # Where a selection updates memory, LLVM 22 makes a masked store: ten times as slow on AMD.
+        # Where a selection updates memory, LLVM 22 makes a masked store, which is slow on AMD.
         shape, symbol = ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.x86.avx.{name}.ps.256"
         return builder.call(cgutils.get_or_insert_function(builder.module, shape, symbol), [x, y])
 
